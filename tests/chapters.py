@@ -1,5 +1,6 @@
 """What the tests of the notebooks share."""
 
+import runpy
 from pathlib import Path
 
 import nbformat
@@ -29,3 +30,9 @@ def printed(notebook):
         output.get("text") or output.data.get("text/markdown") or output.data.get("text/plain", "")
         for output in outputs
     )
+
+
+def run_as_script(cells, folder):
+    script = folder / "cells.py"
+    script.write_text("\n\n".join(cells))
+    return runpy.run_path(str(script), run_name="__main__")

@@ -1,5 +1,4 @@
 import re
-import runpy
 
 import chapters
 import nbformat
@@ -64,12 +63,6 @@ def execute(name, parameters, folder):
     )
 
 
-def run_as_script(cells, folder):
-    script = folder / "cells.py"
-    script.write_text("\n\n".join(cells))
-    return runpy.run_path(str(script), run_name="__main__")
-
-
 @pytest.mark.parametrize("name", chapters.NAMES)
 def test_parameters_change_the_result(name, tmp_path, monkeypatch, request):
     if name == "networks":
@@ -88,7 +81,7 @@ def test_a_bad_value_stops_in_the_checks(name, tmp_path):
     setup = chapters.tagged(name, "imports", "parameters")
     with pytest.raises((TypeError, ValueError), match=rf"\b{parameter}\b"):
         cells = [*setup, f"{parameter} = {value!r}", *chapters.tagged(name, "checks")]
-        run_as_script(cells, tmp_path)
+        chapters.run_as_script(cells, tmp_path)
 
 
 def test_a_misspelled_parameter_stops_the_notebook(tmp_path):
@@ -133,7 +126,7 @@ def test_stored_rows_are_complete_and_come_from_this_code(name, tmp_path, monkey
         return runs
 
     monkeypatch.setattr(ex, "sweep", check)
-    run_as_script(chapters.copyable(name), tmp_path)
+    chapters.run_as_script(chapters.copyable(name), tmp_path)
 
 
 class Refuses:

@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor, as_completed
 from contextlib import ExitStack, closing
 from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +16,7 @@ import cloudpickle
 import numpy as np
 import pandas as pd
 
+from .. import __version__
 from ..progress import progress_bar
 from . import store
 from .fingerprint import fingerprint
@@ -53,7 +53,7 @@ def machine() -> Row:
     info = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.+)", info.read_text()) if info.exists() else None
     cpu = model[1] if model else platform.processor() or platform.machine()
-    return {"version": version("lowcross"), "cpu": cpu}
+    return {"version": __version__, "cpu": cpu}
 
 
 def _run(function: Callable[..., Any] | bytes, parameters: Row) -> Row:

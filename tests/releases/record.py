@@ -1,0 +1,120 @@
+"""Record what the installed lowcross promises: ``python record.py FOLDER NOTEBOOKS_FOLDER``.
+
+Run it once, at a release. The folder is never edited afterwards.
+"""
+
+import importlib
+import inspect
+import json
+import os
+import pickle
+import re
+import sys
+import warnings
+from pathlib import Path
+
+import nbformat
+
+import lowcross as lc
+from lowcross import experiments as ex
+
+MODULES = [
+    "lowcross",
+    "lowcross.baselines",
+    "lowcross.datasets",
+    "lowcross.experiments",
+    "lowcross.experiments.benchmark",
+    "lowcross.explorers",
+    "lowcross.generators",
+    "lowcross.io",
+    "lowcross.kernels.cuttings",
+    "lowcross.ordering",
+    "lowcross.plots",
+]
+SETS = {"north": ["=A1", "007", "São Paulo"], "none": [], 7: ["007", 2, "2"], "few": ["NA"]}
+ELEMENTS = ["São Paulo", "=A1", "007", 2, "2", "NA", "alone"]
+POINTS = [[i / 4, -i] for i in range(len(ELEMENTS))]
+LABELS = [0, 1, 0, 2, 1, 2, 0]
+GRID = {"x": [1, 2.5], "name": ["7", "a,b"]}
+SCALE = 3
+
+
+def scaled(x):
+    return SCALE * x
+
+
+def measure(x, name):
+    return {"y": scaled(x), "both": [x, name], "nothing": None}
+
+
+def arguments(function):
+    """Each argument's name, kind and default; None for what cannot be called."""
+    if not callable(function) or inspect.isclass(function) and issubclass(function, Exception):
+        return None
+    return [
+        f"{p.kind.name} {p.name}" + ("" if p.default is p.empty else f"={p.default!r}")
+        for p in inspect.signature(function).parameters.values()
+    ]
+
+
+def members(value):
+    """The public methods, properties and fields that lowcross gives a class."""
+    if not inspect.isclass(value):
+        return []
+    names = [*vars(value), *inspect.get_annotations(value)]
+    return sorted({name for name in names if not name.startswith("_")})
+
+
+def public_names():
+    found = {}
+    for module in map(importlib.import_module, MODULES):
+        defined = re.findall(r"^(?:def |class )?([A-Za-z]\w*)(?:\(| = )", source(module), re.M)
+        for name in getattr(module, "__all__", defined):
+            value = getattr(module, name)
+            found[f"{module.__name__}:{name}"] = arguments(value)
+            for member in members(value):
+                found[f"{module.__name__}:{name}.{member}"] = arguments(getattr(value, member, 0))
+    return found
+
+
+def source(module):
+    return Path(module.__file__).read_text(encoding="utf-8")
+
+
+def code_cells(path):
+    cells = (cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code")
+    return [{"tags": cell.metadata.get("tags", []), "source": cell.source} for cell in cells]
+
+
+def write_files(folder):
+    system = lc.SetSystem.from_sets(SETS, elements=ELEMENTS, points=POINTS)
+    result = lc.Partition.from_labels(system, LABELS)
+    with warnings.catch_warnings(action="ignore"):
+        for format in ("hif", "hmetis", "authors"):
+            lc.write(system, folder / f"system.{format}", format)
+        lc.write(system, folder / "system.hif.gz")
+    for format in ("csv", "hmetis", "authors"):
+        lc.write(result, folder / f"parts.{format}", format)
+    results = {
+        storage: lc.SetSystem.from_sets(SETS, elements=ELEMENTS, points=POINTS, storage=storage)
+        for storage in ("sparse", "packed")
+    }
+    results["given"], results["traced"] = result, lc.partition(system, 3, seed=0, trace=True)
+    results["sample"] = lc.approximate(system, result, seed=0)
+    results["ordering"] = lc.ordering.nested_ordering(system, range(system.n), 1, seed=0)
+    results["reading"] = lc.io.load(folder / "system.hif")
+    (folder / "results.pickle").write_bytes(pickle.dumps(results))
+    os.environ["LOWCROSS_RESULTS"] = str(folder)
+    ex.sweep(measure, GRID, name="rows")
+    (folder / "rows.lock").unlink(missing_ok=True)
+
+
+if __name__ == "__main__":
+    folder, notebooks = map(Path, sys.argv[1:])
+    folder.mkdir(exist_ok=True)
+    write_files(folder)
+    makefile = (notebooks.parent / "Makefile").read_text()
+    promised = {"make": re.findall(r"^([a-z-]+):", makefile, re.M), "names": public_names()}
+    cells = {path.stem: code_cells(path) for path in sorted(notebooks.glob("*.ipynb"))}
+    for name, content in {"interface": promised, "notebooks": cells}.items():
+        (folder / f"{name}.json").write_text(json.dumps(content, indent=1) + "\n")

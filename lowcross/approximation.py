@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from . import checks
+from ._support import checks
+from ._support.display import Summary
+from ._support.progress import progress_bar
 from .crossing import check_system, grouped
-from .display import Summary
 from .kernels.representatives import add_sample, descend
-from .progress import progress_bar
 from .system import SetSystem
 
 if TYPE_CHECKING:

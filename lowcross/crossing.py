@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from . import checks
+from ._support import checks
 from .kernels.crossing import count_crossings
 from .system import SetSystem
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import checks
-from .atomic import replacing
+from ._support import checks
+from ._support.atomic import replacing
 from .system import SetSystem
 
 BASE_URL = "https://snap.stanford.edu/data/"

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from . import checks, storage
+from . import storage
+from ._support import checks
 from .kernels.rows import unite_rows
 
 

@@ -6,11 +6,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from . import checks, memory
+from . import memory
+from ._support import checks
+from ._support.progress import progress_bar
 from .crossing import check_system
 from .growers import GreedyPotential, Grower, MinWeight, PartAtOnce, potential
 from .kernels.jit import default_threads
-from .progress import progress_bar
 from .result import Partition, Trace
 from .system import SetSystem
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from . import checks
+from ._support import checks
+from ._support.display import Summary
 from .crossing import check_system
-from .display import Summary
 from .greedy import partition
 from .storage import packed_rows, to_csr
 from .system import SetSystem

@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullLocator
 from scipy.spatial import ConvexHull, QhullError
 
-from . import checks
-from .names import STYLES, label
+from ._support import checks
+from ._support.names import STYLES, label
 
 COLOURS = {name: colour for name, (_, colour, _) in STYLES.items()}
 

@@ -12,7 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from . import checks, memory
+from . import memory
+from ._support import checks
+from ._support.progress import progress_bar
 from .crossing import check_system
 from .kernels.annealing import Costs, anneal_packed, anneal_sparse
 from .kernels.crossing import count_crossings
@@ -20,7 +22,6 @@ from .kernels.neighbours import by_parts, near_pairs, nearest, range_pairs
 from .kernels.rows import transpose_bits
 from .kernels.swap_cost import LINE
 from .kernels.tallies import Parts, pack_columns
-from .progress import progress_bar
 from .result import Partition
 from .storage import Reduced, sparse_rows, to_csr
 from .system import SetSystem

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from . import checks, crossing
-from .display import Summary
+from . import crossing
+from ._support import checks
+from ._support.display import Summary
 from .system import SetSystem
 
 if TYPE_CHECKING:

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from . import checks, memory
+from . import memory
+from ._support import checks
 from .kernels.rows import Rows, transpose_bits
 
 PACKED_DENSITY = 1 / 32  # from here on, bits take less room than 32-bit indices

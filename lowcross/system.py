@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from . import checks, graphs, memory
-from .display import Summary
+from . import graphs, memory
+from ._support import checks
+from ._support.display import Summary
 from .storage import blocks, pack, reduce, require_sparse
 
 

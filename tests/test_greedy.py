@@ -9,7 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lowcross as lc
-from lowcross import growers, progress
+from lowcross import growers
+from lowcross._support import progress
 
 STORAGES = st.sampled_from(["sparse", "packed"])
 SEEDS = st.integers(0, 1000)
@@ -203,7 +204,7 @@ def test_progress_bar(show, monkeypatch, capsys):
 def test_ctrl_c_stops_a_run():
     code = (
         "import signal, lowcross as lc; signal.signal(signal.SIGINT, signal.default_int_handler);"
-        "lc.progress.DELAY = 0; lc.partition(lc.generators.projective_plane(151), 2000)"
+        "lc._support.progress.DELAY = 0; lc.partition(lc.generators.projective_plane(151), 2000)"
     )
     with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE, text=True) as child:
         child.stderr.read(5)  # the bar has appeared

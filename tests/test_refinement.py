@@ -10,7 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lowcross as lc
-from lowcross import progress, refinement
+from lowcross import refinement
+from lowcross._support import progress
 
 storages = pytest.mark.parametrize("storage", ["sparse", "packed"])
 

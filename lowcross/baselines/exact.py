@@ -7,7 +7,8 @@ from itertools import combinations
 import numpy as np
 from scipy import sparse
 
-from .. import checks, memory
+from .. import memory
+from .._support import checks
 from ..crossing import check_system
 from ..result import Partition
 from ..storage import to_csr

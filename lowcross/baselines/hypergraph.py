@@ -8,7 +8,8 @@ from itertools import pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from .. import checks, memory
+from .. import memory
+from .._support import checks
 from ..crossing import check_system
 from ..result import Partition
 from ..storage import to_csr

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from .. import checks
+from .._support import checks
 from ..crossing import check_system
 from ..kernels.cuttings import SIDE, cutting, square
 from ..result import Partition

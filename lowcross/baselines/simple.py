@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from .. import checks
+from .._support import checks
 from ..crossing import check_system
 from ..result import Partition
 from ..system import SetSystem

@@ -15,9 +15,9 @@ import pandas as pd
 from scipy import sparse
 
 from .. import datasets, generators
+from .._support.names import label
 from ..greedy import partition
 from ..io import read
-from ..names import label
 from ..system import SetSystem
 from .printed import paper
 from .sweeps import expand

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 
-from .. import checks
+from .._support import checks
 
 
 def _parsed(value: Any) -> Any:

@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from .. import checks
-from ..names import label
+from .._support import checks
+from .._support.names import label
 from .store import DATA, Row
 from .sweeps import expand
 

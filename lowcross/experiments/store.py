@@ -15,7 +15,7 @@ from typing import Any
 import pandas as pd
 from filelock import FileLock
 
-from ..atomic import replacing
+from .._support.atomic import replacing
 from ..datasets import cache_folder
 
 Row = dict[str, Any]

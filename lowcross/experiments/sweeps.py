@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 from .. import __version__
-from ..progress import progress_bar
+from .._support.progress import progress_bar
 from . import store
 from .fingerprint import fingerprint
 from .store import Row

@@ -6,7 +6,7 @@ from html import escape
 
 import pandas as pd
 
-from ..names import label
+from .._support.names import label
 
 
 def summarize(

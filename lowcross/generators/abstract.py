@@ -5,7 +5,8 @@ import math
 import numpy as np
 from scipy import sparse
 
-from .. import checks, memory
+from .. import memory
+from .._support import checks
 from ..storage import blocks, require_sparse
 from ..system import SetSystem
 

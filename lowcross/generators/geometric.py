@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks
+from .._support import checks
 from ..kernels.sides import closed_sides
 from ..storage import blocks, pack, require_packed
 from ..system import SetSystem

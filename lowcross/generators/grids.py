@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks
+from .._support import checks
 from ..storage import require_packed
 from ..system import SetSystem
 from .geometric import from_tests

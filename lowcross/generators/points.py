@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks, memory
+from .. import memory
+from .._support import checks
 
 
 def _shape(n: int, d: int) -> tuple[int, int]:

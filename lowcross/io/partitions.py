@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import checks
+from .._support import checks
 from ..crossing import check_system
 from ..result import Partition
 from ..system import SetSystem

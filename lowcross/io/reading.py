@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .. import checks, generators
+from .. import generators
+from .._support import checks
 from ..system import SetSystem
 from . import authors, hif, hmetis, matrix_market, pairs, points
 from .source import Source

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .. import checks
-from ..atomic import replacing
+from .._support import checks
+from .._support.atomic import replacing
 from ..result import Partition
 from ..system import SetSystem
 from . import authors, hif, hmetis, partitions

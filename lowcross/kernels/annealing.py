@@ -14,16 +14,7 @@ from .jit import inlined, jit, leaf
 from .neighbours import below
 from .rows import Rows, list_bits
 from .swap_cost import packed_cost
-from .tallies import (
-    Hashes,
-    Parts,
-    Table,
-    fill_hashes,
-    fill_table,
-    shift_hash,
-    shift_table,
-    slot,
-)
+from .tallies import Hashes, Parts, Table, fill_hashes, fill_table, shift_hash, shift_table, slot
 
 
 class Costs(NamedTuple):

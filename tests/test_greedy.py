@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lowcross as lc
-from lowcross import growers
 from lowcross._support import progress
+from lowcross.greedy import growers
 
 STORAGES = st.sampled_from(["sparse", "packed"])
 SEEDS = st.integers(0, 1000)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .jit import jit
+from ..kernels.jit import jit
 
 
 @jit

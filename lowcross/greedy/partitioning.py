@@ -6,14 +6,14 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from . import memory
-from ._support import checks
-from ._support.progress import progress_bar
-from .crossing import check_system
+from .. import memory
+from .._support import checks
+from .._support.progress import progress_bar
+from ..crossing import check_system
+from ..kernels.jit import default_threads
+from ..result import Partition, Trace
+from ..system import SetSystem
 from .growers import GreedyPotential, Grower, MinWeight, PartAtOnce, potential
-from .kernels.jit import default_threads
-from .result import Partition, Trace
-from .system import SetSystem
 
 _OPTIONS = {
     "min_weight": {"d", "trace"},

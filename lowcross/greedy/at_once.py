@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from ..kernels.blocks import least, load
+from ..kernels.jit import jit, leaf
+from ..kernels.rows import ONE, Rows, is_packed
 from .adding import add_ranges
-from .blocks import least, load
-from .jit import jit, leaf
 from .keys import Keys, argmin, set_low
-from .rows import ONE, Rows, is_packed
 
 
 @jit

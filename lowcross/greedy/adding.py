@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from .blocks import add_where, least, load, prefetch, store
-from .jit import jit, leaf
+from ..kernels.blocks import add_where, least, load, prefetch, store
+from ..kernels.jit import jit, leaf
+from ..kernels.rows import Rows, is_packed
 from .keys import Keys, set_low
-from .rows import Rows, is_packed
 
 DEPTH = 64  # binary digits kept below the heaviest range; a float64 key holds only 53
 LEVELS = DEPTH + 64  # the rest is room for carries

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .blocks import at_most, least, load
-from .jit import leaf
-from .rows import ONE, lowest_bit
+from ..kernels.blocks import at_most, least, load
+from ..kernels.jit import leaf
+from ..kernels.rows import ONE, lowest_bit
 
 
 class Keys(NamedTuple):

@@ -6,14 +6,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from .kernels import at_once, growing
-from .kernels.adding import add_ranges
-from .kernels.crossing import list_crossing
-from .kernels.keys import next_free, zero_keys
-from .kernels.rows import Rows, keep_columns
-from .kernels.weights import double, draw
-from .result import TIE
-from .storage import Reduced
+from ..kernels.crossing import list_crossing
+from ..kernels.rows import Rows, keep_columns
+from ..result import TIE
+from ..storage import Reduced
+from . import at_once, growing
+from .adding import add_ranges
+from .keys import next_free, zero_keys
+from .weights import double, draw
 
 Advance = Callable[[int], None]
 STEPS = 1024  # choices in one kernel call; Ctrl-C is heard between calls

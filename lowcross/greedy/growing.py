@@ -14,11 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..kernels.blocks import least, load
+from ..kernels.jit import jit, leaf
+from ..kernels.rows import Rows, is_packed, list_bits, list_row
 from .adding import add_ranges
-from .blocks import least, load
-from .jit import jit, leaf
 from .keys import Keys, argmin, first_at_most, set_low
-from .rows import Rows, is_packed, list_bits, list_row
 
 # The state of a range. The lowest bit says whether it holds x0.
 FREE, OPEN, CROSSED, SEEN = 0, 1, 2, 4

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import lowcross as lc
-from lowcross.kernels.annealing import anneal_packed, anneal_sparse
 from lowcross.kernels.neighbours import NEIGHBOURS, by_parts, near_pairs, nearest, range_pairs
-from lowcross.kernels.tallies import fill_hashes, fill_table, pack_columns, slot
-from lowcross.refinement import _sample, _Search
+from lowcross.refinement.annealing import anneal_packed, anneal_sparse
+from lowcross.refinement.search import _sample, _Search
+from lowcross.refinement.tallies import fill_hashes, fill_table, pack_columns, slot
 from lowcross.storage import pack, to_csr
 
 SIZES = [300, 1, 2, 40, 40, 17]  # the first overflows a byte

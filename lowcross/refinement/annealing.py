@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from .jit import inlined, jit, leaf
-from .neighbours import below
-from .rows import Rows, list_bits
+from ..kernels.jit import inlined, jit, leaf
+from ..kernels.neighbours import below
+from ..kernels.rows import Rows, list_bits
 from .swap_cost import packed_cost
 from .tallies import Hashes, Parts, Table, fill_hashes, fill_table, shift_hash, shift_table, slot
 

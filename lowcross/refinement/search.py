@@ -12,19 +12,19 @@ from typing import Any
 
 import numpy as np
 
-from . import memory
-from ._support import checks
-from ._support.progress import progress_bar
-from .crossing import check_system
-from .kernels.annealing import Costs, anneal_packed, anneal_sparse
-from .kernels.crossing import count_crossings
-from .kernels.neighbours import by_parts, near_pairs, nearest, range_pairs
-from .kernels.rows import transpose_bits
-from .kernels.swap_cost import LINE
-from .kernels.tallies import Parts, pack_columns
-from .result import Partition
-from .storage import Reduced, sparse_rows, to_csr
-from .system import SetSystem
+from .. import memory
+from .._support import checks
+from .._support.progress import progress_bar
+from ..crossing import check_system
+from ..kernels.crossing import count_crossings
+from ..kernels.neighbours import by_parts, near_pairs, nearest, range_pairs
+from ..kernels.rows import transpose_bits
+from ..result import Partition
+from ..storage import Reduced, sparse_rows, to_csr
+from ..system import SetSystem
+from .annealing import Costs, anneal_packed, anneal_sparse
+from .swap_cost import LINE
+from .tallies import Parts, pack_columns
 
 # Each pair goes geometrically from its first value to its second in the course of a run.
 EXPONENT = 0.55, 0.17  # a

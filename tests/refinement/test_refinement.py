@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lowcross as lc
-from lowcross import refinement
 from lowcross._support import progress
+from lowcross.refinement import search as refinement
 
 storages = pytest.mark.parametrize("storage", ["sparse", "packed"])
 

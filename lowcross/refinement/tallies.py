@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import inlined, jit
-from .rows import ONE, Rows, is_packed, transpose_bits
+from ..kernels.jit import inlined, jit
+from ..kernels.rows import ONE, Rows, is_packed, transpose_bits
 
 EMPTY = -1
 BYTES = np.uint64(0x0101010101010101)

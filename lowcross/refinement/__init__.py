@@ -1,0 +1,5 @@
+"""Refinement by annealed swaps."""
+
+from .search import refine
+
+__all__ = ["refine"]

@@ -8,9 +8,9 @@ from scipy import sparse
 
 from .._support import checks
 from ..crossing import check_system
-from ..kernels.cuttings import SIDE, cutting, square
 from ..result import Partition
 from ..system import SetSystem
+from .cuttings import SIDE, cutting, square
 from .simple import unit_points
 
 SLACK = 1.25  # a cutting serves until its best cell is this much heavier than its first was

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from .._support import checks
-from ..kernels.sides import closed_sides
 from ..storage import blocks, pack, require_packed
 from ..system import SetSystem
 from .points import given_or_uniform, names_of, uniform_points
+from .sides import closed_sides
 
 
 def from_tests(

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.spatial import ConvexHull
 
-from lowcross.kernels.cuttings import SIDE, cutting, square
+from lowcross.baselines.cuttings import SIDE, cutting, square
 
 NO_POINTS = np.empty((0, 2))
 

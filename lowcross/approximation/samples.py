@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._support import checks
-from ._support.display import Summary
-from ._support.progress import progress_bar
-from .crossing import check_system, grouped
-from .kernels.representatives import add_sample, descend
-from .system import SetSystem
+from .._support import checks
+from .._support.display import Summary
+from .._support.progress import progress_bar
+from ..crossing import check_system, grouped
+from ..system import SetSystem
+from .representatives import add_sample, descend
 
 if TYPE_CHECKING:
     import pandas as pd

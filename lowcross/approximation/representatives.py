@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .jit import jit, leaf
-from .rows import Rows, is_packed, list_bits, list_row
+from ..kernels.jit import jit, leaf
+from ..kernels.rows import Rows, is_packed, list_bits, list_row
 
 
 @jit

@@ -13,6 +13,7 @@ import numpy as np
 
 from ._support import checks
 from ._support.atomic import replacing
+from ._support.interrupts import library
 from .system import SetSystem
 
 BASE_URL = "https://snap.stanford.edu/data/"
@@ -38,8 +39,7 @@ NETWORKS = {
 
 def cache_folder() -> Path:
     """Where downloads and your own runs go: ``LOWCROSS_CACHE``, else the user's cache folder."""
-    import pooch
-
+    pooch = library("pooch")
     return Path(os.environ.get("LOWCROSS_CACHE") or pooch.os_cache("lowcross")).expanduser()
 
 
@@ -63,8 +63,7 @@ def _verified(path: Path, network: Network, source: object) -> np.ndarray:
 
 
 def _download(network: Network, target: Path) -> np.ndarray:
-    import pooch
-
+    pooch = library("pooch")
     url = f"{BASE_URL}{network.file}.gz"
     with tempfile.TemporaryDirectory() as folder:
         fetched = Path(folder, target.name)

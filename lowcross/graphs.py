@@ -6,9 +6,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from . import storage
+from . import memory, storage
 from ._support import checks
+from ._support.interrupts import in_thread, library
 from .kernels.rows import unite_rows
+
+BALL_BYTES = 22  # peak memory for each incidence while wide balls are built
 
 
 def _edge_array(g: Any) -> np.ndarray:
@@ -21,8 +24,7 @@ def _edge_array(g: Any) -> np.ndarray:
             "pass an adjacency matrix as scipy.sparse.csr_array(a)"
         )
     if edges.dtype.kind not in "iuUS":
-        import pandas as pd
-
+        pd = library("pandas")
         if pd.isna(edges).any():
             raise ValueError(f"edge {pd.isna(edges).any(axis=1).argmax()} has a missing (NaN) end")
     return edges
@@ -47,7 +49,9 @@ def neighbourhoods(g: Any, elements: Iterable[Any] | None) -> tuple[sparse.csr_a
         edges = np.array([(position[u], position[v]) for u, v in g.edges()], int).reshape(-1, 2)
         names = checks.names("elements", position if names is None else names, len(position))
     elif names is None:
-        names, edges = checks.codes(checks.vector(_edge_array(g).ravel()))
+        named = _edge_array(g).ravel()
+        memory.require(storage.NAMED_BYTES * len(named), f"a graph of {len(named) // 2:,} edges")
+        names, edges = checks.codes(checks.vector(named))
         edges = edges.reshape(-1, 2)
     else:
         edges = checks.vector(_edge_array(g).ravel().tolist()).reshape(-1, 2)
@@ -65,16 +69,18 @@ def neighbourhoods(g: Any, elements: Iterable[Any] | None) -> tuple[sparse.csr_a
     return sparse.csr_array((np.ones(len(ends[0]), bool), ends), shape=(n, n)), names
 
 
-def _grown(centres: np.ndarray, near: sparse.csr_array, radius: int, scale: float) -> Any:
-    """The balls around ``centres``. All balls together are about ``scale`` times as large."""
+def _grown(centres: np.ndarray, near: sparse.csr_array, radius: int, earlier: list[Any]) -> Any:
+    """The balls around random ``centres``, which with the ``earlier`` ones tell the size of all."""
+    seen = sum(piece.shape[0] for piece in earlier) + len(centres)
+    held = sum(piece.nnz for piece in earlier)
     n, balls = near.shape[0], near[centres]
     for _ in range(radius - 1):
         before, balls = balls.nnz, balls @ near
-        incidences = int(balls.nnz * scale)
+        incidences = (held + balls.nnz) * n // seen
         if incidences > storage.PACKED_DENSITY * n * n:
             storage.require_packed(n, n)
         else:
-            storage.require_sparse(n, n, incidences)
+            storage.require_sparse(n, n, incidences, BALL_BYTES)
         if balls.nnz == before:
             break
     return balls
@@ -88,7 +94,7 @@ def closed_balls(near: sparse.csr_array, radius: int) -> sparse.csr_array | np.n
     # A few balls tell the size of all, so a radius that cannot fit is refused at once.
     rng = np.random.default_rng(0)
     probes = rng.choice(n, min(n, 32), replace=False)
-    if _grown(probes, near, radius, n / len(probes)).nnz > storage.PACKED_DENSITY * n * len(probes):
+    if _grown(probes, near, radius, []).nnz > storage.PACKED_DENSITY * n * len(probes):
         bits, steps = storage.pack_sparse(near), storage.sparse_rows(near)
         for _ in range(radius - 1):
             before, bits = bits, unite_rows(steps, bits)
@@ -98,5 +104,7 @@ def closed_balls(near: sparse.csr_array, radius: int) -> sparse.csr_array | np.n
     # The probes can miss a hub, so each batch is a random sample that checks the size again.
     order = rng.permutation(n)
     batches = np.array_split(order, min(n, 256))
-    pieces = [_grown(batch, near, radius, n / len(batch)) for batch in batches]
-    return sparse.vstack(pieces, format="csr")[np.argsort(order)].sorted_indices()
+    pieces: list[Any] = []
+    for batch in batches:
+        pieces.append(_grown(batch, near, radius, pieces))
+    return in_thread(lambda: sparse.vstack(pieces, "csr")[np.argsort(order)].sorted_indices())

@@ -8,6 +8,7 @@ import numpy as np
 from . import crossing
 from ._support import checks
 from ._support.display import Summary
+from ._support.interrupts import library
 from .system import SetSystem
 
 if TYPE_CHECKING:
@@ -50,9 +51,9 @@ class Trace(Summary):
 
     def to_frame(self) -> "pd.DataFrame":
         """One row for each step."""
-        import pandas as pd
-
-        return pd.DataFrame({**vars(self), "theoretical_potential": self.theoretical_potential})
+        return library("pandas").DataFrame(
+            {**vars(self), "theoretical_potential": self.theoretical_potential}
+        )
 
     def _summary(self) -> dict[str, Any]:
         return {
@@ -106,9 +107,7 @@ class Partition(Summary):
 
     def to_frame(self) -> "pd.DataFrame":
         """One row for each element: its name and its part."""
-        import pandas as pd
-
-        return pd.DataFrame({"element": self.elements, "part": self.labels})
+        return library("pandas").DataFrame({"element": self.elements, "part": self.labels})
 
     def _summary(self) -> dict[str, Any]:
         sizes = self.sizes

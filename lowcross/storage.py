@@ -8,11 +8,14 @@ from scipy import sparse
 
 from . import memory
 from ._support import checks
+from ._support.interrupts import threaded
 from .kernels.rows import Rows, transpose_bits
 
 PACKED_DENSITY = 1 / 32  # from here on, bits take less room than 32-bit indices
-SPARSE_BYTES = 24  # peak memory for each incidence while a sparse system is built
-ITEM_BYTES = 120  # and for each element or range
+SPARSE_BYTES = 16  # peak memory for each incidence while a sparse system is built
+ITEM_BYTES = 64  # and for each element or range
+NAMED_BYTES = 56  # for each incidence, if names must first be turned into positions
+PACKED_COPIES = 3  # of its bits, while a packed system is built
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,7 @@ class Reduced:
         """One value for each given range from one for each distinct range; 0 for the dropped."""
         return np.append(values, 0)[self.index]
 
+    @threaded
     def shuffled(self, order: np.ndarray) -> "Reduced":
         """The same system with the elements renumbered: new element i is ``order[i]``."""
         if self.packed:
@@ -54,6 +58,7 @@ class Reduced:
             both = sparse_rows(matrix.T.tocsr()), sparse_rows(matrix)
         return replace(self, members=both[0], ranges_of=both[1])
 
+    @threaded
     def to_sparse(self) -> sparse.csr_array:
         """The ranges as they were given."""
         matrix = sparse.vstack(
@@ -78,14 +83,13 @@ def blocks(m: int, n: int) -> Iterator[slice]:
 
 
 def require_packed(m: int, n: int) -> None:
-    memory.require(
-        m * (n + 63) // 2 + ITEM_BYTES * (m + n), f"a system of {n:,} elements and {m:,} ranges"
-    )
+    needed = PACKED_COPIES * m * (n + 63) // 8 + ITEM_BYTES * (m + n)
+    memory.require(needed, f"a system of {n:,} elements and {m:,} ranges")
 
 
-def require_sparse(m: int, n: int, incidences: int) -> None:
+def require_sparse(m: int, n: int, incidences: int, each: int = SPARSE_BYTES) -> None:
     what = f"a system of {n:,} elements, {m:,} ranges and about {incidences:,} incidences"
-    memory.require(SPARSE_BYTES * incidences + ITEM_BYTES * (m + n), what)
+    memory.require(each * incidences + ITEM_BYTES * (m + n), what)
     if max(m, n) >= 2**31:
         raise ValueError(f"{what} is too large: elements and ranges must number under 2^31 each")
 
@@ -150,6 +154,7 @@ def _merge(
     return kept, copies, index
 
 
+@threaded
 def reduce(ranges: sparse.csr_array | np.ndarray, n: int, storage: str = "auto") -> Reduced:
     """Reduce ranges that come as a canonical boolean CSR array, or as packed bits to consume."""
     checks.choice("storage", storage, ("auto", "sparse", "packed"))

@@ -9,7 +9,7 @@ from scipy import sparse
 from . import graphs, memory
 from ._support import checks
 from ._support.display import Summary
-from .storage import blocks, pack, reduce, require_sparse
+from .storage import NAMED_BYTES, SPARSE_BYTES, blocks, pack, reduce, require_sparse
 
 
 def _zero_one(values: np.ndarray) -> np.ndarray:
@@ -126,6 +126,7 @@ class SetSystem(Summary):
                 raise TypeError(f"range {i} must be a collection of elements, not {members!r}")
             flat.extend(members)
             starts.append(len(flat))
+        require_sparse(len(starts) - 1, 0, len(flat), NAMED_BYTES)
         if any(name != name for name in flat):
             raise ValueError("an element's name is NaN")
         if elements is None:
@@ -183,7 +184,9 @@ class SetSystem(Summary):
 
         Its entries are 32-bit integers, so that a product with it counts.
         """
-        memory.require(16 * self.incidences, f"a sparse array of {self.incidences:,} entries")
+        memory.require(
+            SPARSE_BYTES * self.incidences, f"a sparse array of {self.incidences:,} entries"
+        )
         return self.reduced.to_sparse().astype(np.int32)
 
     def _summary(self) -> dict[str, Any]:

@@ -1,4 +1,5 @@
 import os
+import tracemalloc
 from pathlib import Path
 
 import pytest
@@ -39,3 +40,22 @@ def networks():
         lc.datasets.edges("facebook")
     except FileNotFoundError:
         pytest.skip("the SNAP networks are not in LOWCROSS_DATA")
+
+
+@pytest.fixture
+def check_estimate():
+    """Check that a call is refused under 1/1.5 of its measured peak, and runs under 1.5 times."""
+
+    def check(call):
+        tracemalloc.start()
+        call()
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        lc.set_memory_limit(peak * 1.5)
+        call()
+        lc.set_memory_limit(peak / 1.5)
+        with pytest.raises(lc.MemoryLimitError):
+            call()
+
+    yield check
+    lc.set_memory_limit(None)

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from .interrupts import library, threaded
+
 Seed = int | np.random.Generator | None
 Sizes = str | Iterable[int]
 
@@ -124,13 +126,13 @@ def labels(value: Any, elements: np.ndarray) -> np.ndarray:
     if len(array) != len(elements):
         raise ValueError(f"there are {len(array)} labels for {len(elements)} elements")
     if array.dtype.kind not in "iub":
-        import pandas as pd
-
+        pd = library("pandas")
         if pd.isna(array).any():
             raise ValueError(f"the label at position {pd.isna(array).argmax()} is missing (NaN)")
     return array
 
 
+@threaded
 def codes(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The distinct values, sorted where they can be, and each value's position among them."""
     if values.dtype != object:

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from .interrupts import library
+
 DELAY = 2.0  # seconds before a bar appears
 
 
@@ -20,8 +22,7 @@ def progress_bar(total: int, title: str, show: bool = True) -> Iterator[Callable
         if bar is not None:
             bar.update(steps)
         elif show and time.monotonic() >= due:
-            from tqdm import tqdm  # tqdm.auto ignores TQDM_DISABLE
-
+            tqdm = library("tqdm").tqdm  # tqdm.auto ignores TQDM_DISABLE
             bar = tqdm(total=total, initial=done, desc=title, leave=False)
 
     try:

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._support import checks
 from .._support.display import Summary
+from .._support.interrupts import library
 from .._support.progress import progress_bar
 from ..crossing import check_system, grouped
 from ..system import SetSystem
@@ -32,9 +33,7 @@ class Sample(Summary):
 
     def to_frame(self) -> "pd.DataFrame":
         """One row for each sampled element: its name and its weight."""
-        import pandas as pd
-
-        return pd.DataFrame({"element": self.elements, "weight": self.weights})
+        return library("pandas").DataFrame({"element": self.elements, "weight": self.weights})
 
     def _summary(self) -> dict[str, Any]:
         return {"method": self.method, "size": len(self.indices), "error": f"{self.error:.4g}"}

@@ -7,6 +7,7 @@ line that crosses it, and one row with line = SIDE for each of its sides.
 import numpy as np
 
 from ..kernels.jit import jit
+from ..kernels.random import Stream, new_stream, uniform
 
 SIDE = -1
 TOLERANCE = 1e-12  # anything this near a line is on it
@@ -69,7 +70,6 @@ def _separate(points: np.ndarray, inside: np.ndarray, a: float, b: float, c: flo
     return count
 
 
-@jit
 def cutting(
     root: np.ndarray,
     lines: np.ndarray,
@@ -85,6 +85,19 @@ def cutting(
     `root`. Otherwise those with fewer than `need` points are dropped, and a cell that would lose
     both its halves that way is returned whole.
     """
+    return _split(root, lines, weights, limit, points, need, new_stream(rng))
+
+
+@jit
+def _split(
+    root: np.ndarray,
+    lines: np.ndarray,
+    weights: np.ndarray,
+    limit: float,
+    points: np.ndarray,
+    need: int,
+    stream: Stream,
+) -> list[tuple[np.ndarray, np.ndarray]]:
     done = []
     stack = [(root, np.arange(len(points)))]
     while stack:
@@ -93,7 +106,7 @@ def cutting(
         if weight <= limit:
             done.append((inside, cell))
             continue
-        row = _weigh(cell, weights, rng.random() * weight)[1]
+        row = _weigh(cell, weights, uniform(stream) * weight)[1]
         a, b, c = lines[int(cell[row, 4])]
         count = _separate(points, inside, a, b, c)
         if max(count, len(inside) - count) < need:

@@ -1,23 +1,21 @@
 """Mt-KaHyPar, a general hypergraph partitioner (Gottesbüren et al., 2024)."""
 
-import pickle
-import subprocess
-import sys
+import time
 from importlib.util import find_spec
 from itertools import pairwise
-from pathlib import Path
-from tempfile import TemporaryDirectory
+
+from scipy import sparse
 
 from .. import memory
 from .._support import checks
+from .._support.interrupts import in_process
 from ..crossing import check_system
 from ..result import Partition
 from ..storage import to_csr
 from ..system import SetSystem
 
 IMBALANCE = 0.03
-PIN_BYTES = 150  # for each incidence: Python's lists in two processes, and the library's copies
-SCRIPT = Path(__file__).with_name("_run_mt_kahypar.py")
+PROCESS_BYTES, PIN_BYTES = 150 * 10**6, 120  # peak memory: the process, and each incidence
 
 
 def mt_kahypar(system: SetSystem, t: int, *, seed: checks.Seed = None) -> Partition:
@@ -35,18 +33,27 @@ def mt_kahypar(system: SetSystem, t: int, *, seed: checks.Seed = None) -> Partit
         raise ImportError("mt_kahypar needs the mtkahypar package: pip install mtkahypar")
     reduced = system.reduced
     pins = int(reduced.sizes.sum())
-    memory.require(PIN_BYTES * pins + 8 * t * reduced.m, f"Mt-KaHyPar on {pins:,} incidences")
+    needed = PROCESS_BYTES + PIN_BYTES * pins + 8 * t * reduced.m
+    memory.require(needed, f"Mt-KaHyPar on {pins:,} incidences")
 
-    matrix = to_csr(reduced.members, system.n)
-    edges = [matrix.indices[a:b].tolist() for a, b in pairwise(matrix.indptr)]
-    with TemporaryDirectory() as folder:
-        answer = Path(folder, "answer")
-        task = system.n, edges, reduced.copies.tolist(), t, IMBALANCE, drawn, answer
-        run = subprocess.run(
-            [sys.executable, SCRIPT], input=pickle.dumps(task), capture_output=True
-        )
-        if run.returncode:
-            said = (run.stderr or run.stdout).decode(errors="replace").strip()
-            raise RuntimeError(f"Mt-KaHyPar stopped with status {run.returncode}: {said}")
-        labels, seconds = pickle.loads(answer.read_bytes())
+    task = to_csr(reduced.members, system.n), reduced.copies.tolist(), t, drawn
+    labels, seconds = in_process("Mt-KaHyPar", _run, *task)
     return Partition.from_labels(system, labels, method="mt_kahypar", seconds=seconds)
+
+
+def _run(
+    matrix: sparse.csr_array, weights: list[int], t: int, seed: int
+) -> tuple[list[int], float]:
+    """The labels and the seconds. ``set_seed`` repeats only in a fresh process, on one thread."""
+    import mtkahypar
+
+    n = matrix.shape[1]
+    edges = [matrix.indices[a:b].tolist() for a, b in pairwise(matrix.indptr)]
+    library = mtkahypar.initialize(1, False)
+    mtkahypar.set_seed(seed)
+    start = time.perf_counter()
+    context = library.context_from_preset(mtkahypar.PresetType.DEFAULT)
+    context.set_partitioning_parameters(t, IMBALANCE, mtkahypar.Objective.KM1)
+    graph = library.create_hypergraph(context, n, len(edges), edges, [1] * n, weights)
+    labels = graph.partition(context).get_partition() if t > 1 else [0] * n
+    return labels, time.perf_counter() - start

@@ -7,8 +7,10 @@ from scipy import sparse
 
 from .. import memory
 from .._support import checks
-from ..storage import blocks, require_sparse
+from ..storage import ITEM_BYTES, blocks, require_sparse
 from ..system import SetSystem
+
+EDGE_BYTES = 70  # peak memory for each edge while a graph is drawn
 
 
 def power_law(
@@ -34,7 +36,9 @@ def power_law(
     most = n - 1 if cap is None else min(n - 1, checks.integer("cap", cap))
     odds = np.arange(1.0, most + 1) ** -beta
     k = 1 + rng.choice(most, size=n, p=odds / odds.sum())
-    memory.require(100 * int(k.sum()), f"a graph with {k.sum():,} edges")
+    memory.require(
+        EDGE_BYTES * int(k.sum()) + ITEM_BYTES * 2 * n, f"a graph with {k.sum():,} edges"
+    )
     stubs = np.repeat(np.arange(n), k)
     shuffled = rng.permutation(stubs)
     if model == "paper":

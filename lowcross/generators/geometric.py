@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from .._support import checks
+from .._support.interrupts import library
 from ..storage import blocks, pack, require_packed
 from ..system import SetSystem
 from .points import given_or_uniform, names_of, uniform_points
@@ -121,8 +122,7 @@ def balls(
 
     The arguments are those of :func:`halfspaces`.
     """
-    from scipy.spatial.distance import cdist
-
+    cdist = library("scipy.spatial.distance").cdist
     points, m, rng = _setup(n, d, m, seed)
     centres = rng.integers(len(points), size=m)
     rims = (centres + rng.integers(1, max(2, len(points)), size=m)) % len(points)

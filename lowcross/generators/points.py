@@ -9,22 +9,22 @@ from .. import memory
 from .._support import checks
 
 
-def _shape(n: int, d: int) -> tuple[int, int]:
+def _shape(n: int, d: int, copies: int) -> tuple[int, int]:
     n, d = checks.integer("n", n), checks.integer("d", d)
-    memory.require(32 * n * d, f"a set of {n:,} points in {d:,} dimensions")
+    memory.require(8 * copies * n * d, f"a set of {n:,} points in {d:,} dimensions")
     return n, d
 
 
 def uniform_points(n: int, d: int = 2, *, seed: checks.Seed = None) -> np.ndarray:
     """n independent uniform points in the d-dimensional unit cube."""
-    return checks.rng(seed).random(_shape(n, d))
+    return checks.rng(seed).random(_shape(n, d, copies=1))
 
 
 def clustered_points(
     n: int, d: int = 2, *, clusters: int = 8, spread: float = 0.05, seed: checks.Seed = None
 ) -> np.ndarray:
     """n points in Gaussian clusters of standard deviation ``spread``, folded into the unit cube."""
-    n, d = _shape(n, d)
+    n, d = _shape(n, d, copies=3)
     rng = checks.rng(seed)
     centres = uniform_points(checks.integer("clusters", clusters), d, seed=rng)
     noise = rng.normal(0, checks.number("spread", spread), (n, d))

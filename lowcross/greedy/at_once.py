@@ -3,16 +3,15 @@
 import numpy as np
 
 from ..kernels.blocks import least, load
-from ..kernels.jit import jit, leaf
+from ..kernels.jit import leaf
 from ..kernels.rows import ONE, Rows, is_packed
 from .adding import add_ranges
 from .keys import Keys, argmin, set_low
 
 
-@jit
-def holding(ranges_of: Rows, x: int, ranges: np.ndarray) -> np.ndarray:
-    """For each of the ascending ``ranges``, whether it holds x."""
-    holds = np.empty(len(ranges), np.bool_)
+@leaf
+def mark_holding(ranges_of: Rows, x: int, ranges: np.ndarray, holds: np.ndarray) -> None:
+    """For each of the ascending ``ranges``, write to ``holds`` whether it holds x."""
     if is_packed(ranges_of):
         for i, f in enumerate(ranges):
             holds[i] = (ranges_of.bits[x, f >> 6] >> np.uint64(f & 63)) & ONE
@@ -22,10 +21,9 @@ def holding(ranges_of: Rows, x: int, ranges: np.ndarray) -> np.ndarray:
             while j < end and ranges_of.indices[j] < f:
                 j += 1
             holds[i] = j < end and ranges_of.indices[j] == f
-    return holds
 
 
-@jit
+@leaf
 def estimate(
     keys: Keys,
     members: Rows,

@@ -1,11 +1,11 @@
 """The multiplicative-weights loop, and the ways in which it can grow a part."""
 
 from collections.abc import Callable
-from concurrent.futures import Executor
 from itertools import pairwise
 
 import numpy as np
 
+from .._support.interrupts import start
 from ..kernels.crossing import list_crossing
 from ..kernels.rows import Rows, keep_columns
 from ..result import TIE
@@ -19,6 +19,7 @@ Advance = Callable[[int], None]
 STEPS = 1024  # choices in one kernel call; Ctrl-C is heard between calls
 RESCALE = 256  # weights are divided by 2^RESCALE when their total passes it
 THREAD_STEPS = 250_000  # the work in a part that pays for waking one more thread
+DEAF_STEPS = 10**8  # from this much on, the calling thread only waits, and so hears Ctrl-C
 
 
 class Grower:
@@ -131,11 +132,10 @@ class PartAtOnce(Grower):
         reweight: bool,
         w: int,
         rng: np.random.Generator,
-        pool: Executor,
         threads: int,
     ) -> None:
         super().__init__(reduced, reweight)
-        self.w, self.rng, self.pool = w, rng, pool
+        self.w, self.rng = w, rng
         self.single = np.empty(reduced.m)  # the weight of one copy of each drawn range
         self.inside, self.crossed = np.zeros((2, reduced.m), np.int32)
         # Threads own whole groups of keys, and a key's sum has one order however they are cut.
@@ -144,18 +144,22 @@ class PartAtOnce(Grower):
         threads = min(threads, groups, 1 + (steps + reduced.n) // THREAD_STEPS)
         cuts = np.arange(threads + 1) * groups // threads * 64
         self.shares = list(pairwise(np.minimum(cuts, len(self.keys.touched)).tolist()))
+        self.own = int(steps < DEAF_STEPS)  # the shares that this thread takes
 
     def grow(self, begin: int, end: int, advance: Advance) -> np.ndarray:
         reduced, part = self.reduced, self.order[begin:end]
         self.keys.value[part[0]] = np.inf
-        drawn = draw(self.pi, np.sort(self.rng.random(self.w)) * self.total)
+        drawn = np.empty(self.w, np.int32)
+        drawn = drawn[: draw(self.pi, np.sort(self.rng.random(self.w)) * self.total, drawn)]
         self.single[drawn] = self.pi[drawn] / reduced.copies[drawn]
-        holds = at_once.holding(reduced.ranges_of, part[0], drawn)
+        holds = np.empty(len(drawn), bool)
+        at_once.mark_holding(reduced.ranges_of, part[0], drawn, holds)
         task = self.keys, reduced.members, drawn[holds], drawn[~holds], self.single
-        others = [self.pool.submit(at_once.estimate, *task, *share) for share in self.shares[1:]]
-        at_once.estimate(*task, *self.shares[0])
-        for other in others:
-            other.result()
+        others = [start(at_once.estimate, *task, *share) for share in self.shares[self.own :]]
+        for share in self.shares[: self.own]:
+            at_once.estimate(*task, *share)
+        for wait in others:
+            wait()
         for k in range(1, len(part), STEPS):
             at_once.take_cheapest(self.keys, part[k : k + STEPS])
             advance(min(STEPS, len(part) - k))

@@ -2,7 +2,6 @@
 
 import math
 import time
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from .._support.progress import progress_bar
 from ..crossing import check_system
 from ..kernels.jit import default_threads
 from ..result import Partition, Trace
+from ..storage import Reduced
 from ..system import SetSystem
 from .growers import GreedyPotential, Grower, MinWeight, PartAtOnce, potential
 
@@ -21,6 +21,7 @@ _OPTIONS = {
     "part_at_once": {"w", "threads"},
 }
 METHODS = tuple(_OPTIONS)
+ELEMENT_BYTES, RANGE_BYTES, DRAW_BYTES = 70, 25, 20  # the peak memory of a run, for each
 
 
 def partition(
@@ -93,6 +94,8 @@ def partition(
     elif system.points is not None:
         d = float(system.points.shape[1])
     rng = checks.rng(seed)
+    shuffles = method == "greedy_potential" or (bool(trace) and d is None)
+    memory.require(_peak_bytes(system.reduced, method, shuffles), f"{method} on this system")
     reduced, reweight = system.reduced, bool(reweight)
     starts = rng.permutation(system.n)
 
@@ -118,10 +121,9 @@ def partition(
             d = best_potential(_candidates(system.n))[1]
     else:
         w = max(100, len(counts) // 2) if w is None else checks.integer("w", w)
-        memory.require(32 * w, f"w={w}")
+        memory.require(DRAW_BYTES * w, f"w={w}")
         threads = default_threads() if threads is None else checks.integer("threads", threads)
-        with ThreadPoolExecutor(threads) as pool:
-            grower = run(PartAtOnce(reduced, reweight, w, rng, pool, threads))
+        grower = run(PartAtOnce(reduced, reweight, w, rng, threads))
 
     part = np.repeat(np.arange(len(counts)), counts)
     labels = np.empty_like(part)
@@ -135,6 +137,15 @@ def partition(
     seconds = time.perf_counter() - began
     crossings = reduced.spread(grower.crossings)
     return Partition(labels, crossings, system.elements, method, seconds, used, steps)
+
+
+def _peak_bytes(reduced: Reduced, method: str, shuffles: bool) -> int:
+    """The memory that a run needs beside the system. Some of it is copies of the ranges."""
+    if reduced.packed:
+        copies = 2 * shuffles * reduced.members.bits.nbytes
+    else:  # MinWeight prunes one copy, and a shuffle makes two
+        copies = ((method != "part_at_once") + 2 * shuffles) * reduced.members.indices.nbytes
+    return copies + (ELEMENT_BYTES * reduced.n + RANGE_BYTES * reduced.m) * (1 + shuffles)
 
 
 def _candidates(n: int) -> list[float]:

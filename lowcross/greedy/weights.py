@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ..kernels.jit import jit
+from ..kernels.jit import leaf
 
 
-@jit
+@leaf
 def double(
     crossed: np.ndarray, crossings: np.ndarray, pi: np.ndarray, copies: np.ndarray, shift: int
 ) -> float:
@@ -24,16 +24,16 @@ def double(
     return added
 
 
-@jit
-def draw(pi: np.ndarray, targets: np.ndarray) -> np.ndarray:
-    """The range at each of the ascending ``targets`` along the weights laid end to end.
+@leaf
+def draw(pi: np.ndarray, targets: np.ndarray, drawn: np.ndarray) -> int:
+    """List in ``drawn`` the range at each ascending target along the weights laid end to end.
 
-    Targets beyond the end have hit an empty or full range, and are left out.
+    Targets beyond the end have hit an empty or full range, and are left out. Returns the count.
     """
-    drawn, count, reached = np.empty(len(targets), np.int32), 0, 0.0
+    count, reached = 0, 0.0
     for f in range(len(pi)):
         reached += pi[f]
         while count < len(targets) and targets[count] < reached:
             drawn[count] = f
             count += 1
-    return drawn[:count]
+    return count

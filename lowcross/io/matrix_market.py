@@ -6,6 +6,7 @@ import re
 import numpy as np
 from scipy import sparse
 
+from .._support.interrupts import library
 from ..system import SetSystem
 from .source import Source, shown
 from .table import NUMBER
@@ -38,8 +39,7 @@ def read(source: Source, format: str | None, radius: int) -> tuple[SetSystem, st
 
 def _matrix(source: Source) -> sparse.coo_array:
     """Check each line, then let SciPy parse. Alone it would trust the sizes and read 0,5 as 0."""
-    from scipy.io import mmread
-
+    mmread = library("scipy.io").mmread
     source.reserve(20 * len(source.text))
     (line, banner), *rest = (row for row in source.lines(comments=()) if row[1])
     if not (kind := _KIND.fullmatch(banner.lower())) or kind.group(1, 2) == ("array", "pattern"):

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 import numpy as np
 
+from .._support.interrupts import library
 from .source import Source, shown
 from .table import NUMBER
 
@@ -33,8 +34,7 @@ def identify(source: Source, cells: np.ndarray, lines: np.ndarray) -> tuple[np.n
     Returns each cell's position among the distinct names, and those names in sorted order. They
     are integers if every one is an integer, and otherwise all stay text.
     """
-    import pandas as pd
-
+    pd = library("pandas")
     codes, distinct = pd.factorize(cells.ravel())
     names = distinct.tolist()
 

@@ -1,1 +1,1 @@
-"""The numba code. Kernels take and return arrays, trust their input, and know nothing above."""
+"""The numba code that several algorithms share. Kernels work on arrays and trust their input."""

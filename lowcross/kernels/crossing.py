@@ -2,28 +2,32 @@
 
 import numpy as np
 
-from .jit import jit
+from .jit import jit, leaf
 from .rows import Rows, is_packed, list_bits
 
 
 @jit
+def _list_differing(bits: np.ndarray, part: np.ndarray, out: np.ndarray) -> int:
+    """List the columns in which the rows ``part`` are not all alike."""
+    first, count = bits[part[0]], 0
+    differs = np.zeros(len(first), np.uint64)
+    for x in part:
+        for w in range(len(first)):
+            differs[w] |= bits[x, w] ^ first[w]
+    for w in range(len(first)):
+        count = list_bits(differs[w], 64 * w, out, count)
+    return count
+
+
+@leaf
 def list_crossing(ranges_of: Rows, part: np.ndarray, inside: np.ndarray, out: np.ndarray) -> int:
     """Write the ranges that cross ``part`` to ``out``, and return how many there are.
 
     ``inside`` is scratch space, one zero for each range, and is left as it was found.
     """
-    count = 0
     if is_packed(ranges_of):
-        first = ranges_of.bits[part[0]]
-        differs = np.zeros(len(first), np.uint64)
-        for x in part:
-            for w in range(len(first)):
-                differs[w] |= ranges_of.bits[x, w] ^ first[w]
-        for w in range(len(first)):
-            count = list_bits(differs[w], 64 * w, out, count)
-        return count
-
-    met = 0
+        return _list_differing(ranges_of.bits, part, out)
+    met = count = 0
     for x in part:
         for i in range(ranges_of.starts[x], ranges_of.starts[x + 1]):
             f = ranges_of.indices[i]

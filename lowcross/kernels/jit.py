@@ -1,38 +1,83 @@
-"""How every kernel is compiled."""
+"""How every kernel is compiled, cached and called."""
 
+import hashlib
 from collections.abc import Callable
-from typing import Any, TypeVar
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.registry import CPUDispatcher
+
+from .._support.interrupts import in_thread
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+_SHARED = Path(__file__).parent
 
-def jit_with(**options: Any) -> Callable[[F], F]:
-    """Compile on first call, release the GIL, and cache on disk where that is possible."""
 
-    def decorate(function: F) -> F:
-        try:
-            return numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
-        except RuntimeError:  # no folder for the cache can be written
-            return numba.njit(nogil=True, error_model="numpy", **options)(function)
+def _sources(folder: Path) -> bytes:
+    return b"\0".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
 
-    return decorate
+
+_sources_at_import = cache(_sources)
+_sources_at_import(_SHARED)
+
+
+class _Cache(FunctionCache):
+    """Machine code filed under all the source that it may hold: its own folder's, and this one's.
+
+    numba alone looks only at a kernel's own file, and misses a change to what the kernel calls.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        folders = Path(function.__code__.co_filename).parent, _SHARED
+        sources = list(map(_sources, folders))
+        stamp = hashlib.sha256(b"\0".join(sources)).hexdigest()[:16]
+        name = f"{self._impl.filename_base}.{stamp}"
+        self._cache_file = IndexDataCacheFile(self.cache_path, name, stamp)
+        if sources != list(map(_sources_at_import, folders)):
+            self.disable()  # edited since the import, so this process may mix old and new code
+
+
+class Kernel(CPUDispatcher):
+    """Compiles on first call, out of reach of Ctrl-C, which would leave the compiler broken."""
+
+    def _compile_for_args(self, *arguments: Any) -> Any:
+        return in_thread(super()._compile_for_args, *arguments)
+
+
+class AllocatingKernel(Kernel):
+    """Runs out of its reach too: numba ignores an interrupt while it hands an array to Python."""
+
+    def __call__(self, *arguments: Any) -> Any:
+        return in_thread(super().__call__, *arguments)
+
+
+def _compile(kind: type[Kernel], function: F, **options: bool) -> F:
+    always = {"nopython": True, "nogil": True, "error_model": "numpy"}
+    kernel = kind(function, targetoptions=always | options)
+    with suppress(RuntimeError):  # no folder for the cache can be written
+        kernel._cache = _Cache(function)
+    return cast(F, kernel)
 
 
 def jit(function: F) -> F:
-    """Compile a kernel that may allocate arrays, even when a ``leaf`` calls it."""
-    return jit_with(_nrt=True)(function)
+    """Compile a kernel that may allocate arrays. A call from Python costs a switch of threads."""
+    return _compile(AllocatingKernel, function, _nrt=True)
 
 
 def leaf(function: F) -> F:
     """Compile a kernel that allocates nothing, and so need not count references to its arrays."""
-    return jit_with(_nrt=False)(function)
+    return _compile(Kernel, function, _nrt=False)
 
 
 def inlined(function: F) -> F:
     """Compile a ``leaf`` into its callers, where a call would copy every array's header."""
-    return jit_with(_nrt=False, forceinline=True)(function)
+    return _compile(Kernel, function, _nrt=False, forceinline=True)
 
 
 def default_threads() -> int:

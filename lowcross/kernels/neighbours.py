@@ -5,20 +5,14 @@ from typing import Any
 import numpy as np
 from numba import types
 from numba.extending import intrinsic
-from numpy.random import Generator
 
 from .jit import inlined, jit
+from .random import Stream, below, new_stream, uniform
 from .rows import Rows
 
 NEIGHBOURS = 16
 TREES = 4
 LEAF = 64
-
-
-@inlined
-def below(rng: Generator, n: int) -> int:
-    """A random integer from 0 to n - 1."""
-    return int(rng.random() * n)
 
 
 @intrinsic
@@ -52,7 +46,7 @@ def _offer(near: np.ndarray, distances: np.ndarray, x: int, y: int, distance: in
 
 
 @jit
-def _search_tree(bits: np.ndarray, near: np.ndarray, distances: np.ndarray, rng: Generator) -> None:
+def _search_tree(bits: np.ndarray, near: np.ndarray, distances: np.ndarray, stream: Stream) -> None:
     """A node sends each row to the nearer of two random ones, and a leaf compares all its rows."""
     order = np.arange(len(bits))
     nodes = [(0, len(bits))]
@@ -66,10 +60,10 @@ def _search_tree(bits: np.ndarray, near: np.ndarray, distances: np.ndarray, rng:
                     _offer(near, distances, x, y, distance)
                     _offer(near, distances, y, x, distance)
             continue
-        a, b = rows[below(rng, len(rows))], rows[below(rng, len(rows))]
+        a, b = rows[below(stream, len(rows))], rows[below(stream, len(rows))]
         left = 0
         for i, x in enumerate(rows):
-            if _distance(bits, x, a) - _distance(bits, x, b) + rng.random() < 0.5:
+            if _distance(bits, x, a) - _distance(bits, x, b) + uniform(stream) < 0.5:
                 rows[left], rows[i] = x, rows[left]
                 left += 1
         cut = begin + min(max(left, len(rows) // 8), len(rows) - len(rows) // 8)
@@ -77,7 +71,7 @@ def _search_tree(bits: np.ndarray, near: np.ndarray, distances: np.ndarray, rng:
         nodes.append((cut, end))
 
 
-def nearest(bits: np.ndarray, rng: Generator) -> np.ndarray:
+def nearest(bits: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """For each row, roughly its nearest in Hamming distance, found by a few random trees.
 
     Equal rows do not count, since swapping them changes nothing. Random rows fill a short list.
@@ -85,12 +79,12 @@ def nearest(bits: np.ndarray, rng: Generator) -> np.ndarray:
     near = rng.integers(len(bits), size=(len(bits), NEIGHBOURS), dtype=np.int32)
     distances = np.full(near.shape, 64 * bits.shape[1] + 1, np.int32)
     for _ in range(TREES):
-        _search_tree(bits, near, distances, rng)
+        _search_tree(bits, near, distances, new_stream(rng))
     return near
 
 
 @jit
-def near_pairs(near: np.ndarray, labels: np.ndarray, draws: int, rng: Generator) -> np.ndarray:
+def near_pairs(near: np.ndarray, labels: np.ndarray, draws: int, stream: Stream) -> np.ndarray:
     """Draw from the pairs of neighbours that lie in different parts, if there are any."""
     split = np.empty((near.size, 2), np.int32)
     count = 0
@@ -100,14 +94,14 @@ def near_pairs(near: np.ndarray, labels: np.ndarray, draws: int, rng: Generator)
             count += labels[x] != labels[np.uint32(near[x, j])]
     pairs = np.empty((draws if count else 0, 2), np.int32)
     for i in range(len(pairs)):
-        j = below(rng, count)
+        j = below(stream, count)
         pairs[i, 0], pairs[i, 1] = split[j, 0], split[j, 1]
     return pairs
 
 
 @jit
 def range_pairs(
-    members: Rows, ranges: np.ndarray, draws: np.ndarray, labels: np.ndarray, rng: Generator
+    members: Rows, ranges: np.ndarray, draws: np.ndarray, labels: np.ndarray, stream: Stream
 ) -> np.ndarray:
     """Draw ``draws[i]`` pairs (x, z) from sparse ``ranges[i]``, and keep those in different parts.
 
@@ -120,9 +114,9 @@ def range_pairs(
         for x in row:
             held[labels[x]] += 1
         for _draw in range(draws[i]):
-            x, z = row[below(rng, len(row))], row[below(rng, len(row))]
+            x, z = row[below(stream, len(row))], row[below(stream, len(row))]
             for _rival in range(5):
-                other = row[below(rng, len(row))]
+                other = row[below(stream, len(row))]
                 x = other if held[labels[other]] < held[labels[x]] else x
             pairs[count, 0], pairs[count, 1] = x, z
             count += labels[x] != labels[z]

@@ -8,10 +8,9 @@ units of work. It returns the work done, and the mean over its trials of the cos
 from typing import NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 
 from ..kernels.jit import inlined, jit, leaf
-from ..kernels.neighbours import below
+from ..kernels.random import Stream, below, uniform
 from ..kernels.rows import Rows, list_bits
 from .swap_cost import packed_cost
 from .tallies import Hashes, Parts, Table, fill_hashes, fill_table, shift_hash, shift_table, slot
@@ -26,22 +25,22 @@ class Costs(NamedTuple):
 
 
 @inlined
-def _partner(parts: Parts, pairs: np.ndarray, i: int, q: int, spare: bool, rng: Generator) -> int:
+def _partner(parts: Parts, pairs: np.ndarray, i: int, q: int, spare: bool, stream: Stream) -> int:
     """An element of part q: its spare, one from a pair of the same two parts, or any."""
     if spare and parts.labels[parts.spares[q]] == q:
         return parts.spares[q]
-    if rng.random() < 0.6:
-        j = min(max(i + below(rng, 33) - 16, 0), len(pairs) - 1)
+    if uniform(stream) < 0.6:
+        j = min(max(i + below(stream, 33) - 16, 0), len(pairs) - 1)
         for side in range(2):
             if parts.labels[pairs[j, side]] == q:
                 return pairs[j, side]
-    return parts.order[parts.starts[q] + below(rng, parts.starts[q + 1] - parts.starts[q])]
+    return parts.order[parts.starts[q] + below(stream, parts.starts[q + 1] - parts.starts[q])]
 
 
 @inlined
-def _accepts(cost: float, rng: Generator) -> bool:
+def _accepts(cost: float, stream: Stream) -> bool:
     """The Metropolis rule."""
-    return cost <= 0 or (cost < 12 and rng.random() < np.exp(-cost))
+    return cost <= 0 or (cost < 12 and uniform(stream) < np.exp(-cost))
 
 
 @inlined
@@ -55,11 +54,11 @@ def _swap(parts: Parts, x: int, y: int) -> None:
 
 @jit
 def anneal_packed(
-    bits: np.ndarray, parts: Parts, pairs: np.ndarray, costs: Costs, limit: int, rng: Generator
+    bits: np.ndarray, parts: Parts, pairs: np.ndarray, costs: Costs, limit: int, stream: Stream
 ) -> tuple[int, float]:
     """``bits`` holds each element's ranges, in rows as long as ``costs.w``."""
     table = fill_table(bits, int(np.count_nonzero(costs.w)), parts, costs.steps)
-    return _packed(bits, table, parts, pairs, costs, limit, rng, np.empty(64, np.int32))
+    return _packed(bits, table, parts, pairs, costs, limit, stream, np.empty(64, np.int32))
 
 
 @leaf
@@ -70,7 +69,7 @@ def _packed(
     pairs: np.ndarray,
     costs: Costs,
     limit: int,
-    rng: Generator,
+    stream: Stream,
     moved: np.ndarray,
 ) -> tuple[int, float]:
     w, steps, growth = costs
@@ -82,12 +81,12 @@ def _packed(
             continue
         least = np.inf
         for attempt in range(2):
-            y = _partner(parts, pairs, i, q, attempt == 0, rng)
+            y = _partner(parts, pairs, i, q, attempt == 0, stream)
             cost = packed_cost(bits, x, y, table.slopes, p, q, w)
             work, trials = work + 30 + 5 * bits.shape[1], trials + 1
             if cost < least:
                 least, parts.spares[q] = cost, y
-            if _accepts(cost, rng):
+            if _accepts(cost, stream):
                 for word in range(bits.shape[1]):
                     of_x = bits[x, word]
                     for j in range(list_bits(of_x ^ bits[y, word], 0, moved, 0)):
@@ -104,13 +103,13 @@ def _packed(
 
 @jit
 def anneal_sparse(
-    ranges_of: Rows, parts: Parts, pairs: np.ndarray, costs: Costs, limit: int, rng: Generator
+    ranges_of: Rows, parts: Parts, pairs: np.ndarray, costs: Costs, limit: int, stream: Stream
 ) -> tuple[int, float]:
     """``ranges_of`` lists each element's ranges."""
     k = len(costs.w)
     holder, terms = np.full(k, -1, np.int32), np.zeros(k, np.float32)
     hashes = fill_hashes(ranges_of, k, parts)
-    return _sparse(ranges_of, hashes, parts, pairs, costs, limit, rng, holder, terms)
+    return _sparse(ranges_of, hashes, parts, pairs, costs, limit, stream, holder, terms)
 
 
 @leaf
@@ -121,7 +120,7 @@ def _sparse(
     pairs: np.ndarray,
     costs: Costs,
     limit: int,
-    rng: Generator,
+    stream: Stream,
     holder: np.ndarray,
     terms: np.ndarray,
 ) -> tuple[int, float]:
@@ -141,7 +140,7 @@ def _sparse(
         work += 40 + 8 * len(of_x)
         least = np.inf
         for attempt in range(2):
-            y = _partner(parts, pairs, i, q, attempt == 0, rng)
+            y = _partner(parts, pairs, i, q, attempt == 0, stream)
             of_y = indices[starts[y] : starts[y + 1]]
             cost = there
             for f in of_y:  # a range that holds both keeps its counts
@@ -150,7 +149,7 @@ def _sparse(
             work, trials = work + 60 + 8 * len(of_y), trials + 1
             if cost < least:
                 least, parts.spares[q] = cost, y
-            if len(of_y) <= hashes.room[p] and _accepts(cost, rng):
+            if len(of_y) <= hashes.room[p] and _accepts(cost, stream):
                 for moved, by in ((of_x, -1), (of_y, 1)):
                     for f in moved:
                         more = shift_hash(hashes, parts, p, f, by)

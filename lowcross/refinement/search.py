@@ -18,6 +18,7 @@ from .._support.progress import progress_bar
 from ..crossing import check_system
 from ..kernels.crossing import count_crossings
 from ..kernels.neighbours import by_parts, near_pairs, nearest, range_pairs
+from ..kernels.random import new_stream
 from ..kernels.rows import transpose_bits
 from ..result import Partition
 from ..storage import Reduced, sparse_rows, to_csr
@@ -78,8 +79,8 @@ def refine(
     names, codes = checks.codes(labels)
     reduced, t = system.reduced, len(names)
     if effort and reduced.m and 1 < t < system.n:
-        counts = 12 * LINE * t if reduced.packed else 100 * int(reduced.sizes.sum())
-        memory.require(counts + 1000 * system.n, f"refining {t:,} parts")
+        counts = 12 * LINE * t if reduced.packed else 20 * int(reduced.sizes.sum())
+        memory.require(counts + 600 * system.n, f"refining {t:,} parts")
         rounds, work = _plan(reduced, t, effort)
         with progress_bar(rounds, "refine", progress) as advance:
             for best in _Search(reduced, codes, rng).run(rounds, work):
@@ -172,6 +173,7 @@ class _Search:
         """Try swaps for ``draws`` pairs. Return the work done, and what the mean trial added."""
         reduced, parts, rng = self.reduced, self.parts, self.rng
         n, t = reduced.n, len(parts.first)
+        stream = new_stream(rng)
         most = max(LINE, min(round(_between(ACTIVE, share)), CELLS // t))
         # A sparse system is packed too if a sample of that size stands well for all its ranges.
         packed = reduced.packed or (LINE * t <= CELLS and np.minimum(w, 1).sum() < most)
@@ -179,19 +181,19 @@ class _Search:
         costs = self.costs(w, base, _between(EXPONENT, share))
 
         if reduced.packed:
-            pairs = near_pairs(self.near, parts.labels, draws, rng)
+            pairs = near_pairs(self.near, parts.labels, draws, stream)
         else:
             urge = w * np.maximum(kappa[active], 1)
             quotas = (draws * urge / urge.sum() + rng.random(len(w))).astype(np.int64)
-            pairs = range_pairs(reduced.members, active, quotas, parts.labels, rng)
+            pairs = range_pairs(reduced.members, active, quotas, parts.labels, stream)
         pairs = by_parts(pairs, parts.labels, rng.permutation(t))
 
         if packed:
             bits = pack_columns(reduced.members, active, n, len(costs.w) // 64)
-            done, uphill = anneal_packed(bits, parts, pairs, costs, limit, rng)
+            done, uphill = anneal_packed(bits, parts, pairs, costs, limit, stream)
         else:
             ranges_of = sparse_rows(to_csr(reduced.members, n)[active].T.tocsr())
-            done, uphill = anneal_sparse(ranges_of, parts, pairs, costs, limit, rng)
+            done, uphill = anneal_sparse(ranges_of, parts, pairs, costs, limit, stream)
         return done + 30 * draws, uphill
 
 

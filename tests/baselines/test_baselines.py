@@ -147,8 +147,7 @@ def test_mt_kahypar_says_what_to_install(monkeypatch):
 
 
 def test_mt_kahypar_reports_a_failed_run(monkeypatch, tmp_path):
-    pytest.importorskip("mtkahypar")
-    (tmp_path / "fail.py").write_text("raise SystemExit('out of luck')")
-    monkeypatch.setattr("lowcross.baselines.hypergraph.SCRIPT", tmp_path / "fail.py")
+    (tmp_path / "mtkahypar.py").write_text("raise SystemExit('out of luck')")
+    monkeypatch.syspath_prepend(tmp_path)
     with pytest.raises(RuntimeError, match="status 1: out of luck"):
         mt_kahypar(halfplanes(uniform(9)), 2)

@@ -5,6 +5,7 @@ import pytest
 
 import lowcross as lc
 from lowcross.kernels.neighbours import NEIGHBOURS, by_parts, near_pairs, nearest, range_pairs
+from lowcross.kernels.random import new_stream
 from lowcross.refinement.annealing import anneal_packed, anneal_sparse
 from lowcross.refinement.search import _sample, _Search
 from lowcross.refinement.tallies import fill_hashes, fill_table, pack_columns, slot
@@ -35,8 +36,8 @@ def anneal(search, pairs, costs, limit=10**9):
     pairs = np.array(pairs, np.int32)
     if reduced.packed:
         bits = pack_columns(reduced.members, np.arange(reduced.m), reduced.n, len(costs.w) // 64)
-        return anneal_packed(bits, parts, pairs, costs, limit, search.rng)
-    return anneal_sparse(reduced.ranges_of, parts, pairs, costs, limit, search.rng)
+        return anneal_packed(bits, parts, pairs, costs, limit, new_stream(search.rng))
+    return anneal_sparse(reduced.ranges_of, parts, pairs, costs, limit, new_stream(search.rng))
 
 
 systems = pytest.mark.parametrize(
@@ -114,15 +115,17 @@ def test_nearest_finds_most_true_neighbours_and_no_twins():
     assert all(len(set(row)) == NEIGHBOURS for row in near.tolist())
 
     labels = rng.integers(5, size=len(a), dtype=np.int32)
-    pairs = near_pairs(near, labels, 200, rng)
+    pairs = near_pairs(near, labels, 200, new_stream(rng))
     assert len(pairs) == 200 and all(z in near[x] and labels[x] != labels[z] for x, z in pairs)
-    assert len(near_pairs(near, 0 * labels, 200, rng)) == 0
+    assert len(near_pairs(near, 0 * labels, 200, new_stream(rng))) == 0
 
 
 def test_range_pairs_come_from_their_range_and_sort_by_parts():
     search, a, rng = make("sparse", 70, 0.3)
     labels, rank = search.parts.labels, rng.permutation(len(SIZES))
-    pairs = range_pairs(search.reduced.members, np.array([3, 9]), np.array([0, 500]), labels, rng)
+    pairs = range_pairs(
+        search.reduced.members, np.array([3, 9]), np.array([0, 500]), labels, new_stream(rng)
+    )
     assert len(pairs) > 100 and a[9][pairs].all()
     assert (labels[pairs[:, 0]] != labels[pairs[:, 1]]).all()
     expected = sorted(pairs.tolist(), key=lambda pair: sorted(rank[labels[pair]]))

@@ -1,0 +1,129 @@
+"""Ctrl-C raises KeyboardInterrupt and leaves Python usable. Crashes are kept in subprocesses."""
+
+import ctypes
+import os
+import signal
+import subprocess
+import sys
+import textwrap
+import threading
+
+import numpy as np
+import pytest
+
+import lowcross as lc
+from lowcross._support import interrupts
+from lowcross.kernels.random import new_stream, uniform
+
+# A job that a shell started in the background ignores SIGINT.
+LISTEN = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
+EVERY_KERNEL = """
+import numpy as np, lowcross as lc
+def every_kernel():
+    for storage in ("sparse", "packed"):
+        a = np.random.default_rng(0).random((300, 200)) < 0.02
+        system = lc.SetSystem.from_matrix(a, storage=storage)
+        for method in lc.METHODS:
+            result = lc.partition(system, 8, method, seed=0)
+        lc.approximate(system, lc.refine(system, result, effort=0.01, seed=0), "optimized")
+    lc.generators.power_law(60, 2, radius=3, seed=0)
+    return lc.baselines.matousek(lc.generators.halfspaces(50, seed=0), 4, seed=0).crossing_number
+"""
+
+
+def python(*pieces, **environment):
+    code = "\n".join(map(textwrap.dedent, [LISTEN, *pieces]))
+    command, environment = [sys.executable, "-c", code], os.environ | environment
+    run = subprocess.run(command, capture_output=True, text=True, env=environment)
+    assert (run.returncode, run.stderr) == (0, "")
+    return run.stdout.strip()
+
+
+def test_numba_calls_no_python_code_where_an_interrupt_could_land():
+    """It does so to unwrap a Generator and to wrap an array, and checks for no exception."""
+    watch = """
+        import ctypes, threading, numba.core.serialize as serialize
+        def off_the_main_thread(function):
+            def guarded(*arguments):
+                if threading.current_thread() is threading.main_thread():
+                    raise KeyboardInterrupt
+                return function(*arguments)
+            return guarded
+        serialize._numba_unpickle = off_the_main_thread(serialize._numba_unpickle)
+        expected = every_kernel()
+        ctypes.cast = None
+        print(every_kernel() == expected)
+    """
+    assert python(EVERY_KERNEL, watch) == "True"
+
+
+def test_interrupts_at_random_moments():
+    storm = """
+        import _thread, random, threading
+        expected = every_kernel()
+        random.seed(0)
+        for _ in range(40):
+            try:
+                threading.Timer(0.005 + random.random() / 20, _thread.interrupt_main).start()
+                for _ in range(1000):
+                    every_kernel()
+            except KeyboardInterrupt:
+                continue
+            raise SystemExit("an interrupt was lost")
+        print(every_kernel() == expected)
+    """
+    assert python(EVERY_KERNEL, storm) == "True"
+
+
+def test_an_interrupt_while_a_kernel_compiles(tmp_path):
+    code = """
+        import _thread, lowcross as lc
+        from numba.core import event
+        class Interrupt(event.Listener):
+            def on_start(self, _):
+                event.unregister("numba:compile", self)
+                _thread.interrupt_main()
+            on_end = None
+        event.register("numba:compile", Interrupt())
+        system = lc.SetSystem.from_sets([[1], [2]], storage="sparse")
+        try:
+            lc.crossing_number(system, [0, 0])
+        except KeyboardInterrupt:
+            print("heard", lc.crossing_number(system, [0, 0]))
+    """
+    assert python(code, NUMBA_CACHE_DIR=str(tmp_path)) == "heard 1"
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends a signal")
+def test_an_interrupt_kills_the_solver(monkeypatch):
+    children, popen = [], subprocess.Popen
+
+    def interrupted_soon(*arguments, **options):
+        children.append(popen(*arguments, **options))
+        threading.Timer(1.5, signal.pthread_kill, [threading.get_ident(), signal.SIGINT]).start()
+        return children[0]
+
+    monkeypatch.setattr(subprocess, "Popen", interrupted_soon)
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(KeyboardInterrupt):
+        lc.baselines.optimum(lc.generators.halfspaces(32, seed=0), 8, time_limit=600)
+    signal.signal(signal.SIGINT, previous)
+    assert children[0].wait() == -signal.SIGKILL
+
+
+def test_errors_come_back_from_threads_and_processes():
+    with pytest.raises(ZeroDivisionError):
+        interrupts.in_thread(divmod, 1, 0)
+    with pytest.raises(RuntimeError, match="(?s)division stopped.*ZeroDivisionError"):
+        interrupts.in_process("division", divmod, 1, 0)
+    assert interrupts.in_process("division", divmod, 7, 2) == (3, 1)
+
+
+def test_the_stream_is_splitmix64():
+    state, stream = ctypes.c_uint64(), new_stream(np.random.default_rng(0))
+    state.value = int(stream[0])
+    for _ in range(50):
+        state.value += 0x9E3779B97F4A7C15
+        z = (state.value ^ state.value >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+        z = (z ^ z >> 27) * 0x94D049BB133111EB % 2**64
+        assert uniform(stream) == ((z ^ z >> 31) >> 11) / 2**53

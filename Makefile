@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+OLDEST := .venv-oldest
 
-.PHONY: book test bench data outputs reproduce lab pins clean
+.PHONY: book test test-oldest bench data outputs reproduce lab pins clean
 
 book: $(READY)  ## execute the notebooks and render _build/html
 	$(BIN)/python book/build.py book
@@ -13,6 +14,9 @@ test: $(READY)  ## ruff, mypy and pytest
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest -q -n 2 --dist worksteal
+
+test-oldest: $(OLDEST)/.ready  ## the library's tests, with each dependency at its lower bound
+	NUMBA_CACHE_DIR=$(CURDIR)/$(OLDEST)/kernels $(OLDEST)/bin/pytest -q -n 2 --dist worksteal -m "not book"
 
 bench: $(READY)  ## time the kernels beside the authors' Rust program
 	$(BIN)/python book/bench.py
@@ -37,14 +41,15 @@ pins: $(READY)  ## rewrite requirements.txt from pyproject.toml
 clean:
 	rm -rf _build
 
-.venv/.installed: requirements.txt pyproject.toml
+$(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'lowcross needs Python 3.11 or later: try make PYTHON=python3.11')"
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install -q -r requirements.txt
 	$(BIN)/pip install -q --no-deps -e .
 	touch $@
 
-# numba's cache misses a change to a kernel that a kernel in another file calls.
-$(READY): .venv/.installed $(wildcard lowcross/kernels/*.py)
-	rm -rf lowcross/kernels/__pycache__
+$(OLDEST)/.ready: pyproject.toml
+	$(PYTHON) -m venv --clear $(OLDEST)
+	sed -n 's/.*"\([a-z][a-z-]*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > $(OLDEST)/bounds.txt
+	$(OLDEST)/bin/pip install -q -c $(OLDEST)/bounds.txt -e ".[book,dask,mtkahypar,test]"
 	touch $@

@@ -2,21 +2,22 @@
 name: lowcross
 channels: [conda-forge]
 dependencies:
-  - python>=3.11
+  - python=3.11  # repo2docker reads only a version after a single =
   - cloudpickle>=3
   - distributed>=2024.8
   - filelock>=3.13
-  - ipywidgets>=8
+  - ipywidgets>=7.7
   - jupyter>=1
   - jupyter-book>=1.0.4,<2
   - matplotlib>=3.9
   - networkx>=3.3
   - numba>=0.61
   - numpy>=2.0
-  - pandas>=2.2
+  - pandas>=2.2.2
   - papermill>=2.6
+  - pillow>=9.5
   - pooch>=1.8
-  - scipy>=1.13
+  - scipy>=1.13.1
   - seaborn>=0.13
   - tqdm>=4.66
   - pip

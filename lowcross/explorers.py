@@ -2,11 +2,11 @@
 
 import base64
 import io
+import sys
 from collections.abc import Callable, Iterable
 from html import escape
 from typing import Any
 
-import ipywidgets
 import matplotlib.pyplot as plt
 from IPython.display import display
 from matplotlib.figure import Figure
@@ -47,6 +47,23 @@ def _frame(caption: str, panels: dict[str, Figure]) -> str:
     )
 
 
+def _live(frames: list[str], label: str) -> dict[str, Any]:
+    """The slider as a widget; nothing without ipywidgets 8, or in Colab, which shows HTML well."""
+    try:
+        import ipywidgets
+    except ImportError:
+        return {}
+    if "google.colab" in sys.modules or not hasattr(ipywidgets.Widget, "_repr_mimebundle_"):
+        return {}
+    style = {"description_width": "initial"}
+    slider = ipywidgets.IntSlider(
+        max=len(frames) - 1, description=label, readout=False, style=style
+    )
+    view = ipywidgets.HTML(frames[0])
+    ipywidgets.dlink((slider, "value"), (view, "value"), frames.__getitem__)
+    return ipywidgets.VBox([slider, view])._repr_mimebundle_()
+
+
 def explore(
     draw: Callable[[Any], tuple[str, dict[str, Figure]]], values: Iterable[Any], label: str
 ) -> None:
@@ -60,14 +77,6 @@ def explore(
     if not frames:
         raise ValueError("values is empty: an explorer needs at least one frame")
     last = len(frames) - 1
-
-    slider = ipywidgets.IntSlider(
-        max=last, description=label, readout=False, style={"description_width": "initial"}
-    )
-    view = ipywidgets.HTML(frames[0])
-    ipywidgets.dlink((slider, "value"), (view, "value"), frames.__getitem__)
-    widget = ipywidgets.VBox([slider, view])
-
     pages = "".join(
         f'<div class="lc-frame"{" hidden" if i else ""}>{frame}</div>'
         for i, frame in enumerate(frames)
@@ -79,7 +88,7 @@ def explore(
         f'style="flex:1;min-width:0" oninput="{escape(SHOW)}"></label>{pages}</div>'
     )
     bundle = {
-        **widget._repr_mimebundle_(),
+        **_live(frames, label),
         "text/html": html,
         "text/plain": f"{label}: a slider over {len(frames)} frames",
     }

@@ -10,6 +10,8 @@ import pytest
 from chapters import ROOT
 from playwright.sync_api import sync_playwright
 
+pytestmark = pytest.mark.book
+
 HTML = ROOT / "_build" / "html"
 PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text())
 SLIDERS = {"notebooks/set_systems", "notebooks/ordering_theorem", "notebooks/algorithms"}

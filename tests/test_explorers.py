@@ -1,4 +1,5 @@
 import shutil
+import sys
 
 import pytest
 
@@ -25,12 +26,26 @@ def shown(monkeypatch):
     monkeypatch.setattr(explorers, "display", lambda bundle, raw: bundles.append(bundle))
     monkeypatch.setattr(ipywidgets, "VBox", lambda items: boxes.append(box(items)) or boxes[-1])
     explorers.explore(draw, [2, 4, 8], "k")
-    (bundle,), (widget,) = bundles, boxes
-    return bundle, widget
+    (bundle,) = bundles
+    return bundle, boxes
 
 
+@pytest.mark.parametrize("place", ["Colab", "no ipywidgets", "ipywidgets 7"])
+def test_only_the_html_is_shown_where_widgets_cannot_work(place, monkeypatch, request):
+    if place == "Colab":
+        monkeypatch.setitem(sys.modules, "google.colab", object())
+    elif place == "no ipywidgets":
+        monkeypatch.setitem(sys.modules, "ipywidgets", None)
+    else:
+        monkeypatch.delattr(ipywidgets.Widget, "_repr_mimebundle_", raising=False)
+    bundle, _ = request.getfixturevalue("shown")
+    assert set(bundle) == {"text/html", "text/plain"}
+    assert bundle["text/html"].count("<img") == 6
+
+
+@pytest.mark.skipif(ipywidgets.__version__.startswith("7."), reason="needs ipywidgets 8")
 def test_the_widget_steps_through_the_frames(shown):
-    bundle, widget = shown
+    bundle, (widget,) = shown
     assert bundle[WIDGET]["model_id"] == widget.model_id
     assert not plt.get_fignums()
     slider, view = widget.children

@@ -7,6 +7,8 @@ import pytest
 
 from lowcross import experiments as ex
 
+pytestmark = pytest.mark.book
+
 # For each chapter: small parameters, as `papermill -p` would pass them; text that only they can
 # produce; and a bad value.
 CASES = {

@@ -34,6 +34,7 @@ def test_python_examples(page, capsys):
     assert re.search(r"\d", capsys.readouterr().out)
 
 
+@pytest.mark.book
 def test_readme_commands(tmp_path):
     lines = [
         shlex.split(line, comments=True)
@@ -53,7 +54,9 @@ def test_readme_commands(tmp_path):
 def test_conda_environment_is_in_step():
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     wanted = {*PROJECT["dependencies"], *EXTRAS["book"], *EXTRAS["dask"]}
-    assert {*conda, *pip["pip"]} == wanted | {f"python{PROJECT['requires-python']}", "pip", "-e ."}
+    wanted = {line for line in wanted if "win32" not in line}  # distributed brings psutil
+    interpreter = PROJECT["requires-python"].replace(">=", "python=")
+    assert {*conda, *pip["pip"]} == wanted | {interpreter, "pip", "-e ."}
 
 
 def test_pins_satisfy_the_project():
@@ -71,6 +74,7 @@ def test_import_is_light_and_needs_no_writable_cache():
     assert python("-c", code) == "1 set()\n"
 
 
+@pytest.mark.book
 def test_copied_cells_run_on_the_installed_wheel(tmp_path, monkeypatch):
     site = tmp_path / "site"
     offline = ["--no-deps", "--no-index", "--no-build-isolation", "--disable-pip-version-check"]
@@ -87,3 +91,17 @@ def test_copied_cells_run_on_the_installed_wheel(tmp_path, monkeypatch):
     options = {"kernel_name": "python3", "language": "python", "progress_bar": False}
     done = papermill.execute_notebook(tmp_path / "empty.ipynb", None, cwd=tmp_path, **options)
     assert set(re.findall(r"(\d+) run just now", chapters.printed(done))) == {"0"}
+
+
+def test_the_library_needs_no_posix_module():
+    code = """
+import os, sys
+for name in ("resource", "fcntl", "pwd", "grp", "termios", "tty", "pty"):
+    sys.modules[name] = None
+import lowcross as lc
+from lowcross.experiments import benchmark, sweep
+del os.sysconf, os.fork
+run = lambda t: {"t2": lc.partition(benchmark.build("grid", 64, 2), t).t}
+print(sweep(run, {"t": 4}, name="s")["t2"][0])
+"""
+    assert python("-c", code).endswith("\n4\n")

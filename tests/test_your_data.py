@@ -8,6 +8,8 @@ import pytest
 
 import lowcross as lc
 
+pytestmark = pytest.mark.book
+
 NOTEBOOK = Path(__file__).parents[1] / "notebooks" / "your_data.ipynb"
 NAMES = ["=SUM(A1)", r"$\oops$", "<img src=x>", "007", "NA", "東京"]
 

@@ -109,6 +109,10 @@ def _peak_bytes() -> int:
     if sys.platform == "linux":  # ru_maxrss would include the parent's peak
         with open("/proc/self/status") as status:
             return 1024 * int(status.read().split("VmHWM:")[1].split()[0])
+    if sys.platform == "win32":
+        import psutil
+
+        return psutil.Process().memory_info().peak_wset
     import resource
 
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

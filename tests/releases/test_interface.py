@@ -70,6 +70,7 @@ def test_notebooks_keep_their_parameters(release, name):
 
 
 @each_notebook
+@pytest.mark.book
 @pytest.mark.filterwarnings("ignore:FigureCanvasAgg is non-interactive")
 def test_code_copied_from_a_release_runs(release, name, tmp_path, request, capsys):
     if name == "networks":

@@ -59,3 +59,14 @@ def check_estimate():
 
     yield check
     lc.set_memory_limit(None)
+
+
+@pytest.fixture(scope="module")
+def load(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("tables")
+
+    def load(content, name="f.txt", **options):
+        (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return lc.io.load(folder / name, **options)
+
+    return load

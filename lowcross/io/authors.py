@@ -9,9 +9,11 @@ from scipy import sparse
 
 from ..memory import require
 from ..system import SetSystem
+from .options import Options
 from .source import Source, shown
 from .table import NUMBER
 
+_COPIES = 5  # of the text, at the peak of a reading
 _DIVIDER = re.compile(r"[0-9.,]\s*[\r\n]sets[ \t,]*(?:[\r\n]|\Z)", re.IGNORECASE)
 
 
@@ -20,9 +22,9 @@ def fits(text: str) -> bool:
     return "sets" in text.lower() and _DIVIDER.search(text) is not None
 
 
-def read(source: Source) -> SetSystem:
+def read(source: Source, options: Options | None = None) -> SetSystem:
     """The system, with elements and ranges numbered from 0."""
-    source.reserve(5 * len(source.text))
+    source.reserve(_COPIES * len(source.text))
     rows = [(line, bare) for line, text in source.lines() if (bare := text.rstrip(", \t"))]
     n = next((i for i, (_, text) in enumerate(rows) if text.lower() == "sets"), 0)
     if n == 0:

@@ -8,6 +8,8 @@ from os.path import commonprefix
 from .source import shown
 from .table import NUMBER, SAMPLE, Table
 
+_LETTER = re.compile("[A-Za-z]")
+
 
 def keys(row: list[str]) -> list[str]:
     """Column names without case, punctuation or a closing "id": `From_Node_ID` is `from`."""
@@ -39,13 +41,18 @@ def take_heading(table: Table, header: bool | None, known: Callable[[list[str]],
         for i in (table.column(0, strip=False) == table.header[0]).nonzero()[0]:
             if table.row(i) == table.header:
                 raise source.error("the header appears again", table.lines[i])
-    if keys(table.row(-1))[0] in ("total", "totals", "sum", "grandtotal"):
-        source.note("this looks like a row of totals, but was read as data", table.lines[-1])
+    note_totals(table)
     for line, comment in table.comments:
         cells = comment.split(table.delimiter if table.delimiter != " " else None)
         if len(cells) == table.widths[0] and cells[0][1:2].strip("#% ") and not known(keys(cells)):
             source.note(f"skipped as a comment; if {shown(cells[0])} is a name, quote it", line)
             break
+
+
+def note_totals(table: Table) -> None:
+    """Warn of a last row that adds up the others."""
+    if keys(table.row(-1)[:1])[0] in ("total", "totals", "sum", "grandtotal"):
+        table.source.note("this looks like a row of totals, but was read as data", table.lines[-1])
 
 
 def _find_heading(
@@ -62,7 +69,7 @@ def _find_heading(
         return any((table.cells == cell).sum() > cells.count(cell) for cell in cells if cell)
 
     for i, row in enumerate(rows):
-        if known(keys(row)) and not (i and recurs(*rows[0][:2])):
+        if _LETTER.search("".join(row)) and known(keys(row)) and not (i and recurs(*rows[0][:2])):
             return i, True
     for i, row in enumerate(rows[:-1]):
         below = rows[i + 1]

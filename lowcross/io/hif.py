@@ -10,14 +10,17 @@ import numpy as np
 from scipy import sparse
 
 from ..system import SetSystem
+from .options import Options
 from .source import Source, shown
 
+_CHARACTER_BYTES, _RECORD_BYTES = 2, 330  # the peak memory of a reading
 _SECTIONS = {"nodes": ("node",), "edges": ("edge",), "incidences": ("edge", "node")}
 
 
-def read(source: Source) -> SetSystem:
+def read(source: Source, options: Options) -> SetSystem:
     """The system, with elements and ranges in the order in which the file first names them."""
-    source.reserve(30 * len(source.text))
+    source.need_text()
+    source.reserve(_CHARACTER_BYTES * len(source.text) + _RECORD_BYTES * source.text.count("{"))
     try:
         document = json.loads(source.text)
     except json.JSONDecodeError as error:
@@ -27,7 +30,10 @@ def read(source: Source) -> SetSystem:
     except ValueError:
         raise source.error("the JSON holds an integer of thousands of digits") from None
     if not isinstance(document, dict) or "incidences" not in document:
-        raise source.error('not HIF: expected a JSON object with a list "incidences"', 1)
+        way_on = "load it with json, and pass its ranges to SetSystem.from_sets"
+        if isinstance(document, dict) and "nodes" in document:
+            way_on = "for a graph, pass networkx.node_link_graph of it to SetSystem.from_graph"
+        raise source.error(f'not HIF, which is an object with a list "incidences"; {way_on}', 1)
 
     unused = set(document) - {*_SECTIONS, "metadata", "network-type"}
     if document.get("network-type") == "directed":

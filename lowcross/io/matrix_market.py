@@ -1,80 +1,109 @@
-"""Matrix Market: a graph's adjacency matrix, or a row for each range."""
+"""Matrix Market. SciPy's reader would trust the sizes, and read 0,5 as 0."""
 
-import io
 import re
 
 import numpy as np
 from scipy import sparse
 
-from .._support.interrupts import library
-from ..system import SetSystem
+from ..storage import ITEM_BYTES
+from .names import COUNT, numbered
 from .source import Source, shown
-from .table import NUMBER
+from .table import NUMBER, Table
 
-BANNER = re.compile(r"\s*%+\s*MatrixMarket", re.IGNORECASE)
-
+_BANNER = re.compile(r"\s*%+\s*MatrixMarket", re.IGNORECASE)
 _KIND = re.compile(
     r"%+\s*matrixmarket\s+matrix\s+(coordinate|array)\s+(pattern|integer|real|double|complex)\s+"
     r"(general|symmetric|skew-symmetric|hermitian)"
 )
-_INDEX = r"[0-9]{1,18}"
+_COMMENTED_SIZE = re.compile(r"%+\s*(\d{1,30})\s+(\d{1,30})\s+(\d{1,30})")
+_MOST = 2**31 - 1  # rows or columns
 
 
-def read(source: Source, format: str | None, radius: int) -> tuple[SetSystem, str]:
-    """The system, and whether it was read as "adjacency" or as "incidence"."""
-    a = _matrix(source)
-    m, n = a.shape
-    if (a.data != 1).any():
-        source.note("the values are not used: every entry that is not zero counts as 1")
-    a.data = a.data != 0
-    a.eliminate_zeros()
-    reading = format or ("adjacency" if m == n else "incidence")
-    names = np.arange(1, n + 1)
-    if reading == "incidence":
-        return SetSystem.from_matrix(a, elements=names, ranges=np.arange(1, m + 1)), reading
-    if m != n:
-        raise source.error(f'a {m} x {n} matrix is not a graph; pass format="incidence"')
-    return SetSystem.from_graph(a, radius, elements=names), reading
+def fits(source: Source) -> bool:
+    return bool(_BANNER.match(source.text)) or source.suffix in (".mtx", ".mm")
 
 
-def _matrix(source: Source) -> sparse.coo_array:
-    """Check each line, then let SciPy parse. Alone it would trust the sizes and read 0,5 as 0."""
-    mmread = library("scipy.io").mmread
-    source.reserve(20 * len(source.text))
-    (line, banner), *rest = (row for row in source.lines(comments=()) if row[1])
+def read(source: Source, square: bool) -> tuple[sparse.csr_array, bool, bool]:
+    """The matrix, whether it is declared symmetric, and whether its shape had to be guessed.
+
+    A guessed shape is the least that holds the entries, or with `square` the least square.
+    """
+    banner = re.split("[\r\n]", source.text[:1000].lstrip(), maxsplit=1)[0].strip()
     if not (kind := _KIND.fullmatch(banner.lower())) or kind.group(1, 2) == ("array", "pattern"):
         example = "%%MatrixMarket matrix coordinate pattern general"
-        raise source.error(f'expected a line like "{example}", found {shown(banner)}', line)
+        raise source.error(f'expected a line like "{example}", found {shown(banner)}', 1)
     layout, field, symmetry = kind.groups()
-    rows = [row for row in rest if not row[1].startswith(("%", "#"))]
-    indices = [_INDEX] * 2 if layout == "coordinate" else []
-    line, sizes = rows[0] if rows else (line, "")
-    if not re.fullmatch(r"[ \t]+".join([r"[0-9]{1,30}"] * (3 if indices else 2)), sizes):
-        raise source.error(f"expected the size of the matrix, found {shown(sizes)}", line)
-    m, n, *claimed = map(int, sizes.split())
-    source.reserve(200 * (m + n) + (0 if indices else 16 * m * n), f"a {m} x {n} matrix", line)
+    indices, numbers = 2 * (layout == "coordinate"), {"pattern": 0, "complex": 2}.get(field, 1)
+    table = Table.of(source, " ")
+    line, sizes = table.lines[0], _sizes(table, indices, numbers)
+    m, n, *claimed = sizes or (_MOST, _MOST, len(table))
+    if sizes:
+        source.reserve(ITEM_BYTES * (m + n), f"a {m} x {n} matrix", line)
     if n == 0 or (m != n and symmetry != "general"):
         raise source.error(f"a {symmetry} matrix cannot be {m} x {n}", line)
-    triangle = n * (n - 1) // 2 if symmetry == "skew-symmetric" else n * (n + 1) // 2
-    count = claimed[0] if claimed else m * n if symmetry == "general" else triangle
-    if count != len(rows) - 1:
-        raise source.error(f"the header promises {count} entries, but {len(rows) - 1} follow", line)
+    skew = int(symmetry == "skew-symmetric")  # its diagonal is not listed
+    count = (
+        claimed[0] if claimed else m * n if symmetry == "general" else n * (n + 1 - 2 * skew) // 2
+    )
+    if count != len(table):
+        source.reserve(8 * count, f"a {m} x {n} matrix", line)
+        raise source.error(f"the header promises {count} entries, but {len(table)} follow", line)
 
-    numbers = indices + [NUMBER.pattern] * {"pattern": 0, "complex": 2}.get(field, 1)
-    entry = re.compile(r"[ \t]+".join(numbers))
-    for line, text in rows[1:]:
-        if not entry.fullmatch(text):
-            expected = f"{len(indices)} indices and {len(numbers) - len(indices)} values"
-            raise source.error(f"expected {expected}, found {shown(text)}", line)
-    if not count:
-        return sparse.coo_array((m, n))
-    field = field if field in ("pattern", "complex") else "real"
-    body = "\n".join(text for _, text in rows).replace(",", ".").replace("+", "")
-    clean = f"%%MatrixMarket matrix {layout} {field} {symmetry}\n{body}\n"
-    try:
-        return sparse.coo_array(mmread(io.BytesIO(clean.encode())))
-    except (ValueError, OverflowError) as error:
-        where = re.fullmatch(r"Line (\d+): (.*)", str(error))
-        if where:
-            raise source.error(where[2], rows[int(where[1]) - 2][0]) from None
-        raise source.error(str(error)) from None
+    values = _values(table, indices, numbers)
+    if indices:
+        i = numbered(source, table.column(0), table.lines, m, "an index that is not out of bounds,")
+        j = numbered(source, table.column(1), table.lines, n, "an index that is not out of bounds,")
+    else:  # column by column
+        j, i = (
+            np.divmod(np.arange(count), m or 1)
+            if symmetry == "general"
+            else np.triu_indices(n, skew)
+        )
+    if not sizes:
+        m, n = i.max() + 1, j.max() + 1
+        m, n = (max(m, n),) * 2 if square or symmetry != "general" else (m, n)
+        source.reserve(ITEM_BYTES * int(m + n), f"a {m} x {n} matrix")
+        source.note(f"there is no size line, so the largest indices make it {m} x {n}", line)
+    kept = values != 0
+    a = sparse.csr_array((values[kept], (i[kept], j[kept])), shape=(m, n))
+    return a if symmetry == "general" else a.maximum(a.T), symmetry != "general", not sizes
+
+
+def _sizes(table: Table, indices: int, numbers: int) -> list[int]:
+    """The size line, which this takes out of the table; nothing if the file has lost it."""
+    first, line = table.row(0), table.lines[0]
+    whole = all(re.fullmatch("[0-9]{1,30}", cell) for cell in first)
+    sizes = list(map(int, first)) if whole and len(first) == 2 + bool(indices) else []
+    entry = indices and len(first) == indices + numbers
+    if entry and not (sizes and sizes[2] == len(table) - 1):
+        for at, comment in table.comments:
+            found = _COMMENTED_SIZE.fullmatch(comment)
+            if found and at < line and int(found[3]) == len(table):
+                table.source.note("the size line is a comment, but was used", at)
+                return list(map(int, found.groups()))
+        beyond = (
+            COUNT.fullmatch(cell) and int(cell) > size
+            for j, size in enumerate(sizes[:2])
+            for cell in table.column(j)
+        )
+        if not sizes or any(beyond):
+            return []
+    if not sizes:
+        cause = f"expected the size of the matrix, found {shown(' '.join(first))}"
+        raise table.source.error(cause, line)
+    table.skip(1)
+    return sizes
+
+
+def _values(table: Table, indices: int, numbers: int) -> np.ndarray:
+    """The size of each entry."""
+    wrong, values = table.filled != indices + numbers, np.full(len(table), float(not numbers))
+    for j in range(indices, indices + numbers):
+        cells = table.column(j)
+        parsed = {x: float(x.replace(",", ".")) for x in set(cells) if NUMBER.fullmatch(x)}
+        values += np.abs(np.fromiter((parsed.get(x, np.nan) for x in cells), float, len(cells)))
+    for i in np.flatnonzero(wrong | np.isnan(values))[:1]:
+        found = shown(" ".join(table.row(i)))
+        cause = f"expected {indices} indices and {numbers} values, found {found}"
+        raise table.source.error(cause, table.lines[i])
+    return values

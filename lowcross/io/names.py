@@ -11,10 +11,14 @@ from .._support.interrupts import library
 from .source import Source, shown
 from .table import NUMBER
 
+MOST_DIGITS = 18  # what fits in 64 bits
+COUNT = re.compile(r"[0-9]{1,18}")
 INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")  # only what prints back the same, so not 007
+_INTEGERS = re.compile(rf"(?:(?:{INTEGER.pattern})(?:,|\Z))*+(?<=[0-9])")
 
 # 10.0 from pandas and 1e+05 from R, but not 1.000, which may be a thousand.
 _WHOLE = re.compile(r"-?(0|[1-9][0-9]{0,17})([.,](0|00|0{4,})|([.,][0-9]+)?[eE]\+[01][0-9]?)")
+SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|REF!|VALUE!|NAME\?|NUM!|NULL!|SPILL!)")
 _FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r\n])")
 
 
@@ -34,15 +38,21 @@ def identify(source: Source, cells: np.ndarray, lines: np.ndarray) -> tuple[np.n
     Returns each cell's position among the distinct names, and those names in sorted order. They
     are integers if every one is an integer, and otherwise all stay text.
     """
-    pd = library("pandas")
-    codes, distinct = pd.factorize(cells.ravel())
+    if cells.dtype == object and INTEGER.fullmatch(cells[0, 0]):
+        joined = ",".join(cells.ravel().tolist())
+        if _INTEGERS.fullmatch(joined) and joined.count(",") == cells.size - 1:
+            cells = np.fromstring(joined, np.int64, sep=",").reshape(cells.shape)
+    if cells.dtype != object:
+        integers, ranks = np.unique(cells, return_inverse=True)
+        return ranks.reshape(cells.shape), integers
+    codes, distinct = library("pandas").factorize(cells.ravel())
     names = distinct.tolist()
 
     def line(k: int) -> int:
         return lines[np.argmax(codes == k) // cells.shape[1]]
 
     odd = [k for k, name in enumerate(names) if name > "A" or not INTEGER.fullmatch(name)]
-    if odd and all(_is_whole(names[k]) for k in odd):
+    if odd and all(is_whole(names[k]) for k in odd):
         source.note(f"read ids such as {shown(names[odd[0]])} as integers", line(odd[0]))
         for k in odd:
             names[k] = int(Decimal(names[k].replace(",", ".")))
@@ -54,6 +64,8 @@ def identify(source: Source, cells: np.ndarray, lines: np.ndarray) -> tuple[np.n
                 raise source.error(cause, line(fraction))
             cause = f"{shown(names[odd[0]])} is not a plain integer"
             source.note(f"{cause}, so all ids stay text", line(odd[0]))
+        for k in [k for k in odd if names[k][:1] == "#" and SPREADSHEET_ERROR.match(names[k])][:1]:
+            source.note(f"{names[k]} is a spreadsheet's error, but was read as a name", line(k))
         _note_lookalikes(source, names, line)
         # Short names sort fastest at a fixed width, and as bytes where they are ASCII.
         fixed = bytes if "".join(names).isascii() else str
@@ -63,7 +75,20 @@ def identify(source: Source, cells: np.ndarray, lines: np.ndarray) -> tuple[np.n
     return ranks[codes].reshape(cells.shape), integers
 
 
-def _is_whole(name: str) -> bool:
+def numbered(source: Source, cells: np.ndarray, lines: np.ndarray, n: int, what: str) -> np.ndarray:
+    """Positions from 0, for cells that number something from 1 to n. Each has its line."""
+    digits = "".join(cells)
+    if digits.isascii() and digits.isdecimal() and max(map(len, cells)) <= MOST_DIGITS:
+        ids = cells.astype(np.int64)
+    else:
+        ids = np.array([int(x) if COUNT.fullmatch(x) else 0 for x in cells], np.int64)
+    for i in np.flatnonzero((ids < 1) | (ids > n))[:1]:
+        raise source.error(f"expected {what} from 1 to {n}, found {shown(cells[i])}", lines[i])
+    return ids - 1
+
+
+def is_whole(name: str) -> bool:
+    """Whether a cell is a whole number that was saved as a float."""
     if not _WHOLE.fullmatch(name):
         return False
     value = Decimal(name.replace(",", "."))

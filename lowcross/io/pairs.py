@@ -1,17 +1,19 @@
 """Tables with a pair of names on each row: the edges of a graph, or (range, element)."""
 
 import re
-from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from ..system import SetSystem
+from . import arrays
 from .heading import keys, take_heading
-from .names import INTEGER, identify, unescape
+from .names import INTEGER, identify, is_whole, unescape
+from .options import Options
 from .points import axes_in
-from .source import shown
-from .table import NUMBER, Table
+from .source import Source, shown
+from .table import NUMBER, SAMPLE, Table
 
 # Usual column names: those of the first and of the second column of a pair.
 _USUAL = {
@@ -21,46 +23,119 @@ _USUAL = {
         {"element", "member", "item", "vertex", "node"},
     ),
 }
+# Two different words from these, not both for people, name two kinds of thing.
+_PEOPLE = {"user", "customer", "person", "author", "actor", "student", "member", "patient"}
+_THINGS = {"movie", "film", "item", "product", "book", "song", "track", "paper", "article", "tag"}
+_THINGS |= {"order", "basket", "transaction", "invoice", "group", "course", "event", "isbn"}
+_THINGS |= {"document", "doc", "word", "term", "pathway", "gene", "disease", "drug", "venue"}
+_ENDS = re.compile(r"source|target|from|to$|src|dst|dest|origin|head|tail|start|end$|node|vertex")
 _KONECT_BIPARTITE = re.compile(r"%\s*bip\b", re.IGNORECASE)
+_TRIED = 5000  # rows that are compared to see whether two columns share their ids
 
 
-def read(
-    table: Table,
-    format: str | None,
-    radius: int,
-    header: bool | None,
-    columns: Sequence[str | int] | None,
-) -> tuple[SetSystem, str]:
-    """The system, and whether it was read as "edges" or as "memberships"."""
-    source = table.source
-    take_heading(table, header, _usual)
-    usual, used = _usual(keys(table.header)) or (None, _first_two(table))
-    if columns is not None:
-        used = [table.find(column) for column in columns]
+class Layout(NamedTuple):
+    table: Table  # the rows of data, with the two columns as `used`
+    named: str | None  # the reading that the header or a comment names
+
+
+def find(source: Source, options: Options) -> Layout:
+    """Where the pairs are."""
+    table = Table.of(source, options.delimiter)
+    take_heading(table, options.header, _usual)
+    named, used = _usual(keys(table.header)) or (None, _first_two(table))
+    if options.columns is not None:
+        used = [table.find(column) for column in options.columns]
         if len(used) != 2 or used[0] == used[1]:
-            raise ValueError(f"columns must be two different columns, not {columns!r}")
-    table.used = used
-    bipartite = any(_KONECT_BIPARTITE.match(text) for _, text in table.comments[:1])
-    reading = format or ("memberships" if bipartite else usual) or "edges"
-    if header is None and not table.header:
-        _skip_counts(table, used, reading)
+            raise ValueError(f"columns must be two different columns, not {options.columns!r}")
+    if any(_KONECT_BIPARTITE.match(text) for _, text in table.comments[:1]):
+        named = "memberships"
+    if len(table) > 1 and table.row(-1) == ["-1"]:
+        source.note("skipped -1 as the mark that ends the list", table.lines[-1])
+        table.skip(0, -1)
+    if options.header is None and not table.header:
+        _skip_counts(table, used, options.format or named or "edges")
+    table.use(used)
+    return Layout(table, named)
 
-    cells = _cells(table, used, "two node names" if reading == "edges" else "two names")
-    if columns is None:
-        _check_widths(table, cells)
-        table.note_unused(used)
-    if reading == "memberships":
-        rows, ranges = identify(source, cells[:, :1], table.lines)
-        places, elements = identify(source, cells[:, 1:], table.lines)
-        a = sparse.coo_array((np.ones(len(cells), bool), (rows.ravel(), places.ravel())))
-        return SetSystem.from_matrix(a, elements=elements, ranges=ranges), reading
-    edges, nodes = identify(source, cells, table.lines)
-    fractions = nodes.dtype == object and any(map(_has_fractions, cells.T))
-    if not (format or usual) and (fractions or axes_in(keys(table.header))):
-        cause = f"{shown(table.row(0))} looks like a point; pass family= to read points"
-        raise source.error(f'{cause}, or format="edges" to read names', table.lines[0])
-    a = sparse.coo_array((np.ones(len(edges), bool), edges.T), shape=(len(nodes),) * 2)
-    return SetSystem.from_graph(a, radius, elements=nodes), reading
+
+def fits(source: Source, options: Options) -> bool:
+    """Whether every row holds a pair."""
+    table = find(source, options).table
+    if not 2 <= table.filled.min() == table.widths.max():
+        _check_widths(table, _cells(table, "two names"))
+    return True
+
+
+def read(source: Source, options: Options) -> SetSystem:
+    """The system, for the format "edges" or "memberships"."""
+    graph = options.format == "edges"
+    if source.binary:
+        cells, lines = arrays.pairs(source, options), np.zeros(0, int)
+    else:
+        table = find(source, options).table
+        cells, lines = _cells(table, "two node names" if graph else "two names"), table.lines
+        if options.columns is None:
+            _check_widths(table, cells)
+        if options.columns is None or not table.header and len(np.unique(table.filled)) > 2:
+            table.note_unused(table.used)
+    ones = np.ones(len(cells), bool)
+    if graph:
+        edges, nodes = identify(source, cells, lines)
+        a = sparse.coo_array((ones, edges.T), shape=(len(nodes),) * 2)
+        return SetSystem.from_graph(a, options.radius, elements=nodes)
+    cells = cells[:, ::-1] if options.transpose else cells
+    rows, ranges = identify(source, cells[:, :1], lines)
+    places, elements = identify(source, cells[:, 1:], lines)
+    a = sparse.coo_array((ones, (rows.ravel(), places.ravel())))
+    return SetSystem.from_matrix(a, elements=elements, ranges=ranges)
+
+
+def has_coordinates(table: Table) -> bool:
+    """Whether the header names axes, or one of the two columns is all numbers with fractions."""
+
+    def fractions(column: np.ndarray) -> int:
+        if not all(map(NUMBER.fullmatch, column)):
+            return 0
+        return sum(not (x.lstrip("+-").isdecimal() or is_whole(x)) for x in column)
+
+    columns = [table.column(j) for j in table.used]
+    if all(INTEGER.fullmatch(column[0]) for column in columns):  # a stray fraction is a fault
+        found = any(fractions(x[:SAMPLE]) > len(x[:SAMPLE]) / 2 for x in columns)
+    else:
+        found = any(map(fractions, columns))
+    return found or bool(axes_in(keys(table.header)))
+
+
+def _names(table: Table) -> list[str]:
+    """The header's words for the two columns, in the singular."""
+    words = keys(table.header)
+    return [words[j].removesuffix("s") for j in table.used if j < len(words)]
+
+
+def has_two_kinds(table: Table) -> bool:
+    """Whether the header is like `user, movie`."""
+    names = set(_names(table))
+    return len(names) == 2 and names <= _PEOPLE | _THINGS and not names <= _PEOPLE
+
+
+def why_two_kinds(table: Table) -> str:
+    """A reason to doubt that the two columns hold the nodes of one graph, if there is one."""
+    left, right = (table.column(j)[:_TRIED] for j in table.used)
+    stems = {re.sub(r"\d+$", "", name) for name in _names(table)}
+    shared = set(left) & set(right)
+    repeats = len({*left, *right}) < 2 * len(left)
+    differ = len(stems) == 2 and all(len(x) > 1 and not _ENDS.match(x) for x in stems)
+    if differ and repeats and len({stem[:-1] for stem in stems}) == 2:  # unlike geneA, geneB
+        return (
+            f"the ids in the columns {table.labels(table.used)} were merged into one set of nodes"
+        )
+    if (
+        repeats
+        and not shared
+        and not set(table.column(table.used[0])) & set(table.column(table.used[1]))
+    ):
+        return "no name occurs in both columns"
+    return ""
 
 
 def _usual(names: list[str]) -> tuple[str, list[int]] | None:
@@ -70,10 +145,6 @@ def _usual(names: list[str]) -> tuple[str, list[int]] | None:
         if all(found):
             return reading, [found[0][0], found[1][0]]
     return None
-
-
-def _has_fractions(column: np.ndarray) -> bool:
-    return all(map(NUMBER.fullmatch, column)) and any("." in x or "," in x for x in column)
 
 
 def _first_two(table: Table) -> list[int]:
@@ -102,9 +173,9 @@ def _skip_counts(table: Table, used: list[int], reading: str) -> None:
         table.skip(1)
 
 
-def _cells(table: Table, used: list[int], expected: str) -> np.ndarray:
+def _cells(table: Table, expected: str) -> np.ndarray:
     ours = table.header == ["element", "part"]  # as lowcross.write saves a partition
-    cells = np.column_stack([table.column(j, strip=not ours) for j in used])
+    cells = np.column_stack([table.column(j, strip=not ours) for j in table.used])
     for i in (cells == "").any(axis=1).nonzero()[0][:1]:
         found = [cell for cell in cells[i] if cell]
         cause = f"expected {expected}, found {len(found)} ({shown(' '.join(table.row(i)).strip())})"
@@ -117,14 +188,14 @@ def _check_widths(table: Table, cells: np.ndarray) -> None:
     if table.header or table.widths.min() == table.widths.max():
         return
     third = table.column(2)
-    if not any(third) or any(cell.startswith(("{", "#", "%")) for cell in third):
+    if not any(third) or re.search(r"\n[{#%]", "\n" + "\n".join(third)):
         return  # NetworkX's attributes, or remarks
-    if cells[0, 0] == str(len(table) - 1):
-        cause = 'uneven rows under their count look like hMETIS; pass format="hmetis"'
-        raise table.source.error(f"{cause}, or columns=[0, 1]", table.lines[0])
-    if len(np.unique(table.widths)) <= 3 and all(map(INTEGER.fullmatch, cells.ravel())):
+    if len(np.unique(table.widths)) <= 3 and "".join(cells.ravel()).replace("-", "").isdecimal():
         return  # an optional weight and time
     usual = np.bincount(table.widths).argmax()
     i = np.argmax(table.widths != usual)
     cause = f"{table.widths[i]} cells where most rows have {usual}; quote names that hold the"
-    raise table.source.error(f"{cause} delimiter, or pass columns=[0, 1]", table.lines[i])
+    raise table.source.error(
+        f"{cause} delimiter, or pass columns=[0, 1] to keep only an edge from each row",
+        table.lines[i],
+    )

@@ -12,11 +12,12 @@ from ..result import Partition
 from ..system import SetSystem
 from . import authors
 from .heading import keys
-from .names import INTEGER, escape, identify, unescape
+from .names import INTEGER, SPREADSHEET_ERROR, escape, identify, unescape
 from .source import Source, shown
 from .table import Table
 
 FORMATS = ("csv", "hmetis", "authors")
+_MISSING = {"nan", "na", "n/a", "<na>", "null", "none", "inf", "-inf"}
 
 
 def read_partition(
@@ -70,7 +71,7 @@ def _authors(source: Source, system: SetSystem) -> list[int]:
 
 
 def _csv(source: Source, system: SetSystem) -> list:
-    table = Table(source)
+    table = Table.of(source, None)
     top = next((i for i in range(min(len(table), 20)) if _is_header(table.row(i))), None)
     if top is None:
         raise source.error('expected a header with "element" and "part"', table.lines[0])
@@ -83,6 +84,12 @@ def _csv(source: Source, system: SetSystem) -> list:
     used = [table.find("element"), table.find("part")]
     table.note_unused(used)
     names, parts = table.column(used[0], strip=False), table.column(used[1])
+    ours = source.text.startswith("element,part\n")  # `csv_lines` quotes a part that is called NA
+    for part in dict.fromkeys(parts):
+        absent = part.casefold() in _MISSING or SPREADSHEET_ERROR.match(part)
+        if absent and not (ours and f',"{part}"\n' in source.text):
+            i = np.argmax(parts == part)
+            raise source.error(f"{shown(names[i])} has no part, only {part}", table.lines[i])
     codes, distinct = identify(source, parts[:, None], table.lines)
     known = [unescape(part) if isinstance(part, str) else part for part in distinct.tolist()]
 

@@ -1,12 +1,14 @@
 """A file as text: decompressed, decoded, and able to say where it is wrong."""
 
 import codecs
+import copy
 import gzip
 import json
 import re
 import warnings
 import zlib
 from pathlib import Path
+from typing import Any
 
 from ..memory import require
 
@@ -17,8 +19,24 @@ _MARKS = {  # UTF-32 first: its little-endian mark starts with that of UTF-16.
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_ARCHIVE = re.compile(rb"PK\x03\x04|\xd0\xcf\x11\xe0|BZh\d1AY|\xfd7zXZ|.{257}ustar[\0 ]", re.DOTALL)
+_ARRAY = re.compile(rb"\x93NUMPY|PK\x03\x04.{26}[^\0]{1,200}?\.npy", re.DOTALL)
+_UNREAD = {  # binary formats by their first bytes, with a way on
+    rb"PK\x03\x04|\xd0\xcf\x11\xe0|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|.{257}ustar[\0 ]": (
+        "an archive or a workbook: unpack it, or save it as CSV"
+    ),
+    rb"PAR1\x15|ARROW1\0": "Parquet or Arrow: load it with pandas, and save it as CSV",
+    rb"MATLAB \d\.\d MAT": "a MATLAB file: pass a matrix from scipy.io.loadmat to from_matrix",
+    rb"\x89HDF": "HDF5: load a matrix with h5py, and pass it to SetSystem.from_matrix",
+    rb"\x80[\x02-\x05]": "a pickle, which could run code: if you trust it, use pickle.load",
+    rb"RD[AX]\d\n|X\n\0": "an R data file: save it from R with write.csv",
+    rb"SQLite format 3": "an SQLite database: export a table as CSV",
+}
 _BLOCK = 1 << 20
+_COPIES = 2  # of the file, as bytes and as text
+
+
+class FileError(ValueError):
+    """A file does not hold what its format promises."""
 
 
 def shown(value: object) -> str:
@@ -33,14 +51,20 @@ def suffix(path: Path) -> str:
 
 
 class Source:
-    """The text of a file, and the notes that its reader leaves for the user."""
+    """The text of a file, or the bytes of an array, and the notes that its reader leaves."""
 
     def __init__(self, path: Path, encoding: str | None = None) -> None:
         self.path = path
         self.suffix = suffix(path)
         self.notes: list[str] = []
+        self.detail = ""  # which part of the file was used
+        self.parsed: dict[Any, Any] = {}  # so that trying several formats splits the text once
+        data = self._bytes()
+        self.text, self.binary = "", data if _ARRAY.match(data) else b""
+        if self.binary:
+            return
         # Joining files leaves byte-order marks on inner lines; DOS ends a file with Ctrl-Z.
-        text = self._decode(self._bytes(), encoding).lstrip("\ufeff").rstrip("\x1a")
+        text = self._decode(data, encoding).lstrip("\ufeff").rstrip("\x1a")
         self.text = text.replace("\n\ufeff", "\n")
         if "\0" in self.text:
             raise self.error(
@@ -49,13 +73,27 @@ class Source:
         if not self.text.strip():
             raise self.error("the file is empty")
 
-    def error(self, cause: str, line: int | None = None) -> ValueError:
+    def error(self, cause: str, line: int | None = None) -> FileError:
         """The exception to raise for a fault in this file."""
-        return ValueError(self._locate(cause, line))
+        return FileError(self._locate(cause, line))
 
     def note(self, message: str, line: int | None = None) -> None:
         """Record that something was guessed, skipped or retyped. It becomes a warning."""
-        self.notes.append(self._locate(message, line))
+        if (text := self._locate(message, line)) not in self.notes:
+            self.notes.append(text)
+
+    def add_to_note(self, message: str) -> None:
+        """Continue the last note, so that one doubt makes one warning."""
+        if self.notes:
+            self.notes[-1] += f"; {message}"
+        else:
+            self.note(message)
+
+    def scratch(self) -> "Source":
+        """The same file, for a trial reading whose notes are not kept."""
+        trial = copy.copy(self)
+        trial.notes = []
+        return trial
 
     def warn(self) -> None:
         """Issue the notes as warnings, from the line that called our caller."""
@@ -66,12 +104,18 @@ class Source:
         """Refuse the file if the next step would pass the memory limit."""
         require(nbytes, self._locate(what, line))
 
+    def need_text(self) -> None:
+        """Refuse an array, for a format that is text."""
+        if self.binary:
+            raise self.error("this is a NumPy array, not text")
+
     def line_at(self, offset: int) -> int:
         """The number of the line that holds `text[offset]`."""
         return _last_line(self.text[:offset])
 
     def lines(self, comments: tuple[str, ...] = ("%", "#")) -> list[tuple[int, str]]:
         """The numbered, stripped lines that are not comments. Blank ones are kept."""
+        self.need_text()
         lines = self.text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\n").split("\n")
         numbered = enumerate(map(str.strip, lines), 1)
         return [(number, line) for number, line in numbered if not line.startswith(comments)]
@@ -80,7 +124,7 @@ class Source:
         return f"{self.path.name}{f', line {line}' if line else ''}: {message}"
 
     def _bytes(self) -> bytes:
-        self.reserve(4 * self.path.stat().st_size)
+        self.reserve(_COPIES * self.path.stat().st_size)
         data = self.path.read_bytes()
         if data.startswith(b"\x1f\x8b"):
             blocks = []
@@ -88,12 +132,13 @@ class Source:
                 with gzip.open(self.path) as file:
                     while block := file.read(_BLOCK):
                         blocks.append(block)
-                        self.reserve(4 * _BLOCK * (len(blocks) - 1), "unpacking it")
+                        self.reserve(_COPIES * _BLOCK * (len(blocks) - 1), "unpacking it")
             except (gzip.BadGzipFile, EOFError, zlib.error) as error:
                 raise self.error(f"the gzip data is damaged or cut short ({error})") from None
             data = b"".join(blocks)
-        if _ARCHIVE.match(data):
-            raise self.error("this is an archive or a workbook: unpack it, or save it as CSV")
+        for mark, what in _UNREAD.items():
+            if re.match(mark, data, re.DOTALL) and not _ARRAY.match(data):
+                raise self.error(f"this is {what}")
         return data
 
     def _decode(self, data: bytes, encoding: str | None) -> str:

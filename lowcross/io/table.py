@@ -1,20 +1,25 @@
-"""Delimited text, split into cells that remember their lines.
+"""Delimited text, split into cells that remember their lines."""
 
-pandas cannot report the line of a row, and pads short rows, so the csv module does the splitting.
-"""
-
+import copy
 import csv
 import io
 import re
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Callable, Iterator
+from itertools import islice, repeat
+from typing import Any, TypeVar
 
 import numpy as np
 
-from .source import Source, shown
+from .source import FileError, Source, shown
+
+T = TypeVar("T")
+Rows = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 SAMPLE = 60  # rows looked at to find the delimiter and the header
+# The peak memory of a reading, for each character, cell, cell of several characters, and line.
+CHARACTER_BYTES, CELL_BYTES, WORD_BYTES, LINE_BYTES = 4, 22, 90, 70
+_PROBES, _PROBE = 50, 1000  # pieces of the text, and their length, from which cells are counted
 
 _COMMENT = re.compile(r"\s*(%|#(?![,;]\w))")  # in "#,x,y" it names a column
 _REMARK = re.compile(r"^([-+.,;0-9 \t]*[0-9][ \t]+)[#%][ \t].*")  # a comment after numbers
@@ -22,32 +27,77 @@ _SPACES_AND_DECIMAL_COMMA = re.compile(r"[^,;\s]+ +[^,;\s]+ +-?\d+(,\d+)?")
 _DECLARED = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)  # Excel's optional first line
 
 
-class Table:
-    """The rows of a file that are neither blank nor comments.
+def reserve_cells(source: Source, delimiter: str) -> None:
+    """Refuse a text that would not fit in memory once it is split."""
+    text = source.text
+    lines = 1 + max(text.count("\n"), text.count("\r"))
+    step = max(len(text) // _PROBES, _PROBE)
+    sample = "".join(text[i : i + _PROBE] for i in range(0, len(text), step))
+    found = re.split(r"\s+" if delimiter == " " else f"[\r\n{re.escape(delimiter)}]", sample)
+    scale = len(text) / len(sample)
+    cells = max(len(found) * scale, lines + text.count(delimiter) * (delimiter != " "))
+    words = sum(len(cell) > 1 for cell in found) * scale  # single characters are shared
+    each = CHARACTER_BYTES * len(text) + CELL_BYTES * cells + WORD_BYTES * words
+    source.reserve(int(each) + LINE_BYTES * lines)
 
-    Row i is `cells[starts[i]:][:widths[i]]`, and starts on line `lines[i]`.
+
+def _each(function: Callable[[str], str], cells: np.ndarray) -> np.ndarray:
+    return np.fromiter(map(function, cells), object, len(cells))
+
+
+def attempt(reading: Callable[..., T], source: Source, *arguments: Any) -> T | None:
+    """The result of a trial reading, or None if the file does not fit it."""
+    try:
+        return reading(source.scratch(), *arguments)
+    except (FileError, MemoryError):  # a wrong reading can take any number for a count
+        return None
+
+
+class Table:
+    """The rows of a file that are neither blank nor comments. Every text format shares it.
+
+    Row i is `cells[starts[i]:][:widths[i]]`, of which `filled[i]` are not empty, and starts on
+    line `lines[i]`. A reader that has tidied the file's lines passes them as `text`.
     """
 
-    def __init__(self, source: Source, delimiter: str | None = None) -> None:
-        source.reserve(8 * len(source.text) + 150 * sum(map(source.text.count, "\n\t ,;|")))
-        self.source = source
+    rival = ""  # another delimiter that fits as well as the one that was guessed
+
+    def __init__(self, source: Source, delimiter: str | None, text: str | None = None) -> None:
+        source.need_text()
+        self.source, self.text = source, source.text if text is None else text
         self.delimiter = delimiter or self._guess_delimiter()
-        blanks = set('" \t\v\f') - {self.delimiter}
-        self._padded = not source.text.isascii() or any(blank in source.text for blank in blanks)
+        reserve_cells(source, self.delimiter)
         self.header: list[str] = []
         self.used: list[int] = []  # the columns that a reader chose
         self.comments: list[tuple[int, str]] = []
-        cells: list[str] = []
-        widths, lines = [], []
-        for line, row in self._rows():
-            cells += row
-            widths.append(len(row))
-            lines.append(line)
-        if not lines:
-            raise source.error("there are only comments and blank rows")
-        self.cells = np.array(cells, dtype=object)
-        self.widths, self.lines = np.array(widths), np.array(lines)
+        plain = self._split_plain()
+        cells, widths, lines = plain or self._split_quoted()
+        self._padded = len(f"_{''.join(cells.tolist())}_".split(maxsplit=1)) > 1
+        if plain and self._padded:
+            cells = _each(str.lstrip, cells)  # as the csv module does
+        present = (_each(str.strip, cells) if self._padded else cells) != ""
+        row = np.repeat(np.arange(len(widths), dtype=np.int32), widths)
+        filled = np.bincount(row[present], minlength=len(widths))
+        if plain and self.delimiter == " ":  # a run of spaces is one delimiter
+            self.cells, widths = cells[present], filled
+        else:
+            self.cells = cells[(filled > 0)[row]]
+        self.widths, self.lines, self.filled = (x[filled > 0] for x in (widths, lines, filled))
         self.starts = np.cumsum(self.widths) - self.widths
+        if not len(self):
+            raise source.error("there are only comments and blank rows")
+
+    @classmethod
+    def of(cls, source: Source, delimiter: str | None) -> "Table":
+        """A table of one's own to skip rows in, though the text is split only once."""
+        if delimiter not in source.parsed:
+            table = cls(source, delimiter)
+            source.parsed[delimiter] = source.parsed[table.delimiter] = table
+        table = copy.copy(source.parsed[delimiter])
+        table.source = source
+        if table.rival and not delimiter:
+            source.note(f"split at {table.delimiter!r}, but {table.rival!r} fits too (delimiter=)")
+        return table
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -55,7 +105,7 @@ class Table:
     def row(self, i: int) -> list[str]:
         """The stripped cells of a row, without the empty ones at its end."""
         cells = [cell.strip() for cell in self.cells[self.starts[i] :][: self.widths[i]]]
-        while not cells[-1]:
+        while cells and not cells[-1]:
             cells.pop()
         return cells
 
@@ -63,13 +113,26 @@ class Table:
         """The cells of a column, with "" for rows that end before it."""
         cells = np.where(self.widths > j, self.cells.take(self.starts + j, mode="clip"), "")
         if strip and self._padded:
-            return np.fromiter(map(str.strip, cells), object, len(cells))
+            return _each(str.strip, cells)
         return cells
 
-    def skip(self, rows: int) -> None:
-        """Leave out the first rows."""
-        self.starts, self.widths = self.starts[rows:], self.widths[rows:]
-        self.lines = self.lines[rows:]
+    def entries(self) -> tuple[np.ndarray, np.ndarray]:
+        """Every cell that is not empty, stripped, and the row of each."""
+        cells = self.cells[self.starts[0] :][: self.widths.sum()] if len(self) else self.cells[:0]
+        if self._padded:
+            cells = _each(str.strip, cells)
+        kept = cells != ""
+        return cells[kept], np.repeat(np.arange(len(self)), self.widths)[kept]
+
+    def skip(self, rows: int, stop: int | None = None) -> None:
+        """Leave out the first rows, and those from `stop` on."""
+        self.starts, self.widths = self.starts[rows:stop], self.widths[rows:stop]
+        self.lines, self.filled = self.lines[rows:stop], self.filled[rows:stop]
+
+    def use(self, columns: list[int]) -> None:
+        """Record the columns that a reader chose."""
+        self.used = columns
+        self.source.detail = f" (columns {self.labels(columns)}, from line {self.lines[0]} on)"
 
     def find(self, column: str | int) -> int:
         """The position of a column that is given by its name, in any case, or its position."""
@@ -96,38 +159,59 @@ class Table:
                 f"{self.labels(unused)} (columns= chooses; the first is 0)"
             )
 
-    def _rows(self) -> Iterator[tuple[int, list[str]]]:
-        start = 0  # the first line of the row being read: a quoted cell can span several
+    def _tidy(self, number: int, line: str) -> str:
+        """A line that starts a row, without its comment."""
+        if _COMMENT.match(line):
+            self.comments.append((number, line.strip()))
+            return ""
+        return "" if number == 1 and _DECLARED.fullmatch(line) else _REMARK.sub(r"\1", line)
 
-        def lines() -> Iterator[str]:
+    def _split_plain(self) -> Rows | None:
+        """The cells, and each row's width and line, if nothing is quoted. This is the fast way."""
+        text = self.text.replace("\r\n", "\n").replace("\r", "\n")
+        lines = (text.replace("\t", " ") if self.delimiter == " " else text).split("\n")
+        if any(mark in text for mark in '"#%='):
+            for i, line in enumerate(lines):
+                if not i or "#" in line or "%" in line:
+                    lines[i] = self._tidy(i + 1, line)
+                if '"' in lines[i]:
+                    return None
+        widths = 1 + np.fromiter(map(str.count, lines, repeat(self.delimiter)), int, len(lines))
+        joined = self.delimiter.join(lines)
+        del lines
+        cells = np.array(joined.split(self.delimiter), object)
+        return cells, widths, np.arange(1, len(widths) + 1)
+
+    def _split_quoted(self) -> Rows:
+        """The same by the csv module. pandas cannot report a row's line, and pads short rows."""
+        start = 0  # the first line of the row being read: a quoted cell can span several
+        self.comments.clear()
+
+        def feed() -> Iterator[str]:
             nonlocal start
-            for number, line in enumerate(io.StringIO(self.source.text, newline=""), 1):
+            for number, line in enumerate(io.StringIO(self.text, newline=""), 1):
                 if not start:
-                    if "#" in line or "%" in line:
-                        if _COMMENT.match(line):
-                            self.comments.append((number, line.strip()))
-                            continue
-                        line = _REMARK.sub(r"\1", line)
-                    if number == 1 and _DECLARED.fullmatch(line):
-                        continue
                     start = number
+                    if number == 1 or "#" in line or "%" in line:
+                        line = self._tidy(number, line)
                 yield line.replace("\t", " ").strip() if self.delimiter == " " else line
 
-        text = self.source.text
-        plain = self.delimiter != " " and not any(mark in text for mark in '"#%=')  # a row a line
-        feed = io.StringIO(text, newline="") if plain else lines()
-        reader = csv.reader(feed, delimiter=self.delimiter, skipinitialspace=True, strict=True)
+        cells: list[str] = []
+        widths, lines = [], []
+        reader = csv.reader(feed(), delimiter=self.delimiter, skipinitialspace=True, strict=True)
         try:
             for row in reader:
-                if row and (row[0].strip() or "".join(row).strip()):
-                    yield start or reader.line_num, row
+                cells += row
+                widths.append(len(row))
+                lines.append(start)
                 start = 0
         except csv.Error as error:
             cause = f"a quote is unclosed or misplaced, or a cell is too long ({error})"
-            raise self.source.error(cause, start or reader.line_num) from None
+            raise self.source.error(cause, start) from None
+        return np.array(cells, object), np.array(widths), np.array(lines)
 
     def _guess_delimiter(self) -> str:
-        lines = (match[0].strip() for match in re.finditer(r"[^\r\n]+", self.source.text))
+        lines = (match[0].strip() for match in re.finditer(r"[^\r\n]+", self.text))
         sample = list(islice((x for x in lines if x and not _COMMENT.match(x)), SAMPLE))
         if sample and (declared := _DECLARED.fullmatch(sample[0])):
             return declared[1]
@@ -149,5 +233,5 @@ class Table:
         if self.source.suffix != ".csv" and all(map(_SPACES_AND_DECIMAL_COMMA.fullmatch, sample)):
             return " "
         if best != "\t" and score(best) == score(second) and not score(best)[0]:
-            self.source.note(f"split at {best!r}, but {second!r} fits too (delimiter= chooses)")
+            self.rival = second
         return best

@@ -15,9 +15,12 @@ from .._support import checks
 from .._support.atomic import replacing
 from ..result import Partition
 from ..system import SetSystem
-from . import authors, hif, hmetis, partitions
-from .reading import SUFFIXES
+from . import authors, counted, hif, lists, partitions
+from .formats import FORMATS
 from .source import suffix
+
+_SUFFIXES = {ending: name for name, format in FORMATS.items() for ending in format.suffixes}
+_SUFFIXES |= {".csv": "csv", ".part": "hmetis"}
 
 
 def write(
@@ -32,9 +35,9 @@ def write(
     Parameters
     ----------
     format
-        For a system ``"hmetis"``, ``"hif"`` or ``"authors"``; for a partition ``"csv"``,
-        ``"hmetis"`` or ``"authors"``. By default the extension decides: ``.hgr``, ``.json``,
-        ``.hif``, ``.csv`` or ``.part8`` (with any number).
+        For a system ``"hif"``, ``"sets"``, ``"gmt"``, ``"hmetis"`` or ``"authors"``; for a
+        partition ``"csv"``, ``"hmetis"`` or ``"authors"``. By default the extension decides:
+        ``.json``, ``.hif``, ``.gmt``, ``.hgr``, ``.csv`` or ``.part8`` (with any number).
     points
         The coordinates to write with a partition in the authors' format, such as ``system.points``.
         By default there are two zeros for each element.
@@ -42,9 +45,9 @@ def write(
     if not isinstance(value, SetSystem | Partition):
         raise TypeError(f"expected a SetSystem or a Partition, not {type(value).__name__}")
     path, is_system = Path(path), isinstance(value, SetSystem)
-    formats = ("hmetis", "hif", "authors") if is_system else partitions.FORMATS
+    formats = ("hmetis", "hif", "authors", "sets", "gmt") if is_system else partitions.FORMATS
     if format is None:
-        format = {**SUFFIXES, ".csv": "csv", ".part": "hmetis"}.get(re.sub(r"\d", "", suffix(path)))
+        format = _SUFFIXES.get(re.sub(r"\d", "", suffix(path)))
         if format not in formats:
             raise ValueError(f"cannot tell the format from {path.name!r}: pass one of {formats}")
     format = checks.choice("format", format, formats)
@@ -73,6 +76,8 @@ def _system_lines(system: SetSystem, format: str, notes: list[str]) -> Iterable[
     if format == "hif":
         nodes, edges = system.elements.tolist(), system.ranges.tolist()
         return hif.lines(a, hif.ids(nodes, "element", notes), hif.ids(edges, "range", notes))
+    if format in ("sets", "gmt"):
+        return lists.lines(system, a, format, notes)
     if system.elements.tolist() not in (list(range(system.n)), list(range(1, system.n + 1))):
         notes.append(f"the {format} format has no names: it lists system.elements by position")
     if format == "authors":
@@ -81,7 +86,7 @@ def _system_lines(system: SetSystem, format: str, notes: list[str]) -> Iterable[
         return authors.lines(a, system.points)
     if (system.range_sizes == 0).any():
         notes.append("empty ranges are blank lines, which other programs may refuse")
-    return hmetis.lines(a)
+    return counted.hmetis_lines(a)
 
 
 def _partition_lines(partition: Partition, format: str, points: Any) -> Iterable[str]:
@@ -92,4 +97,4 @@ def _partition_lines(partition: Partition, format: str, points: Any) -> Iterable
         return (f"{label}\n" for label in part.tolist())
     n = len(part)
     a = sparse.csr_array((np.ones(n, bool), (part, np.arange(n))))
-    return authors.lines(a, None if points is None else checks.points(points, n))
+    return authors.lines(a, None if points is None else checks.points(points, partition.elements))

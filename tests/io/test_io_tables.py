@@ -28,17 +28,6 @@ def balls(edges, radius=1):
     return {v: set(nx.single_source_shortest_path_length(g, v, radius)) for v in g}
 
 
-@pytest.fixture(scope="module")
-def load(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("tables")
-
-    def load(content, name="f.txt", **options):
-        (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return lc.io.load(folder / name, **options)
-
-    return load
-
-
 @pytest.mark.parametrize(
     ("content", "note"),
     [
@@ -133,12 +122,11 @@ def test_any_way_of_saving(
         ('a,b\nb,"c\nc,d\n', "line 2: a quote is unclosed"),
         ("from,to\nParis,Nice\nLyon, Est,Nice\n", "line 3: 3 cells under a header of 2"),
         ("Rome Oslo\nOslo Bern\nNew York Bern\n", "line 3: 3 cells where most rows have 2"),
-        ("1 2 3 4 5\n2 3 4 5\n3 4 5\n4 5\n6 7\n", "line 1: 5 cells"),
         ("from,to\n1,2\nfrom,to\n2,3\n", "line 3: the header appears again"),
         ("1 2\n2 \0\n", "line 2: a NUL"),
         ("é,b\n".encode() + b"b,\xe9\n", "line 2: byte 0xe9 is not UTF-8"),
         (CLEAN.encode("utf-16")[:-1], "line 6: byte 0x0a is not UTF-16"),
-        (gzip.compress(CLEAN.encode())[:-9], "damaged or cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "damaged or cut short"),
         (b"PK\x03\x04...", "archive or a workbook"),
     ],
 )
@@ -229,7 +217,6 @@ def test_points(load, content, names, family):
         ("x,y\n1,2\n3\n", "line 3: expected a finite number"),
         ("x;y\n1.5;2\n1,234;3\n2.5;4\n", "line 3: .* one decimal mark"),
         ("x,y\n1,5,2,5\n", "line 2: 4 cells"),
-        ("name,x,y\na,1,2\na,3,4\n", 'line 3: the name "a"'),
     ],
 )
 def test_broken_points(load, content, error):

@@ -1,0 +1,227 @@
+"""A list of names on each line: a set, perhaps after its name, or a node and its neighbours."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+from scipy import sparse
+
+from ..system import SetSystem
+from .names import INTEGER, escape, identify, is_whole, unescape
+from .options import Options
+from .source import Source, shown
+from .table import NUMBER, SAMPLE, Table, reserve_cells
+
+_MARKED = "# format: sets"
+MARK = rf"\A{_MARKED}\s*$"
+_NOT_DATA = re.compile(r'"[^"]*"|(?:^|(?<=\r))[ \t]*[#%][^\r\n]*', re.MULTILINE)
+_NOT_NUMERIC = re.compile(r"[^0-9\s,;]")
+_PLAIN = re.compile(r"\w[\w.:/+-]*")
+_TAIL = 1000  # characters at the end of a file, which show how it separates names
+_RATINGS = 10  # a third column with no more values than this may well be weights
+_LATER = 10  # and one that passes the ids so many times over may be times
+_HEADING = 3  # the most rows that a title and a header take
+_WEIGHTED = 4  # the most columns of an edge list that are usual: two nodes, a weight and a time
+
+
+def split(source: Source, delimiter: str | None) -> Table:
+    """The rows. Most may hold one name, so a delimiter counts wherever it occurs."""
+    marked = any(mark in source.text for mark in '"#%')
+    bare = _NOT_DATA.sub("_" * ('"' in source.text), source.text) if marked else source.text
+    if delimiter is None and not _NOT_NUMERIC.search(bare):
+        gaps = [x for x in " \t,;" if x in bare] or [" "]
+        if len(gaps) > 1:
+            return Table(source, " ", source.text.replace(",", " ").replace(";", " "))
+        return Table.of(source, gaps[0])
+    table = Table.of(source, delimiter)
+    if delimiter is None and table.delimiter == " ":
+        words = not re.search(r"[0-9] +[0-9]", bare[-_TAIL:])  # between numbers, a space separates
+        for other in "\t,;" if words else ",;":
+            if re.search(rf"{other} *[^\s{other}]", bare):
+                return Table.of(source, other)
+    return table
+
+
+def _table(source: Source, options: Options) -> Table:
+    table = split(source, options.delimiter)
+    for line, comment in table.comments:
+        if re.match(r"[#%]\w", comment):
+            source.note(f"skipped as a comment; if {shown(comment[:20])} is a name, quote it", line)
+            break
+    heading = int(bool(options.header))
+    if options.header is None and options.format == "sets" and not source.text.startswith(_MARKED):
+        heading = _words_above_numbers(table)
+        if heading:
+            text = shown(" ".join(table.row(0)))
+            source.note(f"skipped {text} as a heading (header=False keeps it)", table.lines[0])
+    table.skip(heading)
+    if not len(table):
+        raise source.error("there is a header but no data")
+    return table
+
+
+def _words_above_numbers(table: Table) -> int:
+    """The number of rows that start with a word, if they are few and only numbers follow."""
+    for i in range(min(len(table), _HEADING + 1)):
+        if all(map(NUMBER.fullmatch, filter(None, table.row(i)))):
+            rest = table.cells[table.starts[i] :]
+            plenty = 0 < i < len(table) - i
+            return i if plenty and not re.search(r"[^-0-9.\s]", "".join(rest)) else 0
+    return 0
+
+
+def _sample(table: Table) -> list[list[str]]:
+    """Rows from all over the table, and some of the longest, without their empty cells."""
+    spread = np.linspace(0, len(table) - 1, SAMPLE, dtype=int)
+    longest = np.argsort(table.filled, kind="stable")[-SAMPLE // 4 :]
+    return [list(filter(None, table.row(i))) for i in np.union1d(spread, longest)]
+
+
+def _is_value(cell: str) -> bool:
+    """Whether a cell is a fraction or NetworkX's attributes, and so is no name."""
+    fraction = NUMBER.fullmatch(cell) and "." in cell and not is_whole(cell)
+    return bool(fraction) or cell.startswith("{")
+
+
+def fits(source: Source, options: Options) -> bool:
+    """Whether the rows could be lists of the kind ``options.format``, and are not just pairs."""
+    table = Table.of(source, options.delimiter)
+    if options.format == "sets":
+        table.skip(_words_above_numbers(table) if options.header is None else options.header)
+    if not len(table) or table.filled.min() == table.filled.max() == 2:
+        return False
+    rows = _sample(table)
+    if any(_is_value(cell) for row in rows for cell in row[:SAMPLE]):
+        return False
+    if options.format == "sets":
+        return True
+    heads = [row[0] for row in rows if row]
+    if len(set(heads)) < len(heads) or len(set(table.column(0))) < len(table):
+        return False
+    members = {cell for row in rows for cell in row[1:]}
+    linked = len(members & set(table.column(0)))
+    if options.format == "adjlist":
+        return linked > 0 and linked >= len(members) / 2 and table.filled.min() < table.filled.max()
+    words = not linked and not all(map(INTEGER.fullmatch, heads))
+    if options.format == "named_sets":
+        return words
+    notes = set(table.column(1))
+    described = len(notes) == 1 and not INTEGER.fullmatch(notes.pop())
+    return table.delimiter == "\t" and (words or described)
+
+
+def is_likely(table: Table) -> bool:
+    """Whether rows without a header look more like sets than like edges with some attributes."""
+    rows, lengths = _sample(table), np.unique(table.filled)
+    if lengths.max() <= 2 or sum(len(set(row)) < len(row) for row in rows) > len(rows) / 10:
+        return False
+    if len(lengths) > 3 or (len(lengths) == 1 and lengths[0] > 2 * _WEIGHTED):
+        return True
+    if not all(INTEGER.fullmatch(cell) for row in rows for cell in row):
+        return len(lengths) == 3
+    if len(lengths) == 1 and lengths[0] <= _WEIGHTED:
+        return False
+    # Further ids are of the size of the first two, where weights are small and times are large.
+    nodes = [int(cell) for row in rows for cell in row[:2]]
+    extra = [int(cell) for row in rows for cell in row[2:]]
+    if lengths.tolist() == [2, 3] and len(set(extra)) <= _RATINGS:
+        return False
+    return bool(np.median(nodes) / 2 <= np.median(extra) and max(extra) <= _LATER * max(*nodes, 1))
+
+
+def read(source: Source, options: Options) -> SetSystem:
+    """The system, for the format "sets", "named_sets" or "adjlist"."""
+    table = _table(source, options)
+    cells, row = table.entries()
+    if "'" in source.text:
+        cells = np.frompyfunc(unescape, 1, 1)(cells)
+    if options.format == "sets":
+        return _system(source, cells, row, table.lines, None)
+    first = np.diff(row, prepend=-1) > 0
+    if options.format == "named_sets":
+        return _system(source, cells[~first], row[~first], table.lines, cells[first])
+    ids, nodes = identify(source, cells[:, None], table.lines[row])
+    edges = ids[first, 0][row], ids[:, 0]
+    a = sparse.coo_array((np.ones(len(row), bool), edges), shape=(len(nodes),) * 2)
+    return SetSystem.from_graph(a, options.radius, elements=nodes)
+
+
+def read_gmt(source: Source, options: Options) -> SetSystem:
+    """Only tabs separate cells here, since a description may hold any other character."""
+    reserve_cells(source, "\t")
+    lines, names, cells, lengths = [], [], [], []
+    for line, text in source.lines(comments=()):
+        if not text or (text.startswith(("#", "%")) and "\t" not in text):
+            continue
+        row = [cell.strip() for cell in text.split("\t")]
+        if '"' in text:  # as a spreadsheet saves it
+            row = [re.sub(r'^"(.*)"$', lambda x: x[1].replace('""', '"'), cell) for cell in row]
+        if len(row) == 1 and re.search("[ ,;]", text):
+            cause = f"expected a name, a description and members between tabs, found {shown(text)}"
+            raise source.error(cause, line)
+        members = list(filter(None, row[2:]))
+        cells += members
+        lines.append(line)
+        names.append(row[0])
+        lengths.append(len(members))
+    rows = np.repeat(np.arange(len(lines)), lengths)
+    return _system(source, np.array(cells, object), rows, np.array(lines), np.array(names, object))
+
+
+def _system(
+    source: Source, cells: np.ndarray, row: np.ndarray, lines: np.ndarray, names: np.ndarray | None
+) -> SetSystem:
+    """The ranges that hold `cells`. Each cell has its `row`, and each row its line and name."""
+    if not len(cells):
+        raise source.error("there are no elements")
+    ids, elements = identify(source, cells[:, None], lines[row])
+    a = sparse.coo_array((np.ones(len(row), bool), (row, ids[:, 0])), (len(lines), len(elements)))
+    if names is not None and all(map(INTEGER.fullmatch, names)):
+        names = names.astype(np.int64)
+    return SetSystem.from_matrix(a, elements=elements, ranges=names)
+
+
+def lines(system: SetSystem, a: sparse.csr_array, format: str, notes: list[str]) -> Iterator[str]:
+    """The file for "sets" or "gmt". Whole numbers go between spaces, and text between commas."""
+    names = _texts(system.elements, "element", format)
+    if len(set(names)) < len(names):
+        raise ValueError(f"some elements' names are the same as text; use HIF, not {format}")
+    if not a.nnz:
+        raise ValueError(f"no range holds an element, so {format} would be empty; use HIF")
+    held = np.unique(a.indices)
+    if len(held) < system.n:
+        notes.append(f"{system.n - len(held)} elements are in no range, and so are left out")
+    numbers = all(INTEGER.fullmatch(names[j]) for j in held)
+    if any(type(name) is not (int if numbers else str) for name in system.elements[held].tolist()):
+        notes.append(f"all names will read back as {'integers' if numbers else 'text'}")
+    lengths = np.diff(a.indptr)
+    if format == "gmt":
+        gap, names = "\t", [_quoted(name) if '"' in name else name for name in names]
+        starts = [_quoted(x) if '"' in x else x for x in _texts(system.ranges, "range", format)]
+        starts = [f"{name}\tna" + "\t" * bool(k) for name, k in zip(starts, lengths, strict=True)]
+    else:
+        gap, starts = " " if numbers else ",", [""] * system.m
+        names = [x if numbers or _PLAIN.fullmatch(x) else _quoted(escape(x)) for x in names]
+        if not lengths.all():
+            notes.append("empty ranges are left out")
+        if system.ranges.tolist() not in (list(range(system.m)), list(range(1, system.m + 1))):
+            notes.append('the ranges\' names are left out; format="gmt" keeps them')
+        mixed = not numbers and any(NUMBER.fullmatch(names[j]) for j in held)
+        if mixed or (lengths[lengths > 0][1:] <= 2).all():  # else it could pass for another format
+            yield _MARKED + "\n"
+    for start, (begin, end) in zip(starts, pairwise(a.indptr), strict=True):
+        if start or end > begin:
+            yield start + gap.join(names[j] for j in a.indices[begin:end].tolist()) + "\n"
+
+
+def _texts(names: np.ndarray, what: str, format: str) -> list[str]:
+    texts = list(map(str, names.tolist()))
+    for text in texts:
+        if not text or text != text.strip() or re.search("[\t\r\n\0\ufeff\x1a]", text):
+            raise ValueError(f"{format} cannot hold the {what} name {text!r}; use HIF")
+    return texts
+
+
+def _quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'

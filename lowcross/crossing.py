@@ -27,7 +27,8 @@ def crossings(system: SetSystem, labels: Any) -> np.ndarray:
     """For each range, the number of parts that have elements both inside and outside it.
 
     ``labels`` is a Partition, one label of any kind for each element in ``system.elements``
-    order, or a mapping from element names to labels.
+    order, or labels by name: a mapping, a Series whose index holds the elements, or a frame with
+    a column ``element``.
     """
     check_system(system)
     order, ends = grouped(checks.labels(labels, system.elements))

@@ -11,6 +11,7 @@ from matplotlib.ticker import LogLocator, NullLocator
 from scipy.spatial import ConvexHull, QhullError
 
 from ._support import checks
+from ._support.matching import by_name, index_of
 from ._support.names import STYLES, label
 
 COLOURS = {name: colour for name, (_, colour, _) in STYLES.items()}
@@ -100,7 +101,12 @@ def parts(ax: Axes, points: Any, labels: Any, *, hulls: bool = True, size: float
     """Points in their first two coordinates, coloured by part, with each part's convex hull."""
     xy = checks.points(points)
     xy = np.column_stack([xy, np.zeros(len(xy))])[:, :2]
-    codes = checks.codes(checks.vector(getattr(labels, "labels", labels)))[1]
+    index = index_of(points)
+    if hasattr(labels, "crossings"):  # a Partition
+        labels = pd.Series(labels.labels, labels.elements) if index is not None else labels.labels
+    if index is not None:
+        labels = by_name("labels", labels, checks.vector(index))
+    codes = checks.codes(checks.vector(labels))[1]
     ax.scatter(xy[:, 0], xy[:, 1], s=size, c=codes, cmap="viridis", linewidths=0)
     for code in range(codes.max() + 1 if hulls else 0):
         part = xy[codes == code]
@@ -115,6 +121,7 @@ def parts(ax: Axes, points: Any, labels: Any, *, hulls: bool = True, size: float
 
 def sample(ax: Axes, points: np.ndarray, indices: np.ndarray, method: str) -> None:
     """All the points in grey, and those at ``indices`` in the colour of ``method``."""
+    points = checks.points(points)
     ax.scatter(points[:, 0], points[:, 1], s=1, color="0.85", linewidths=0)
     ax.scatter(points[indices, 0], points[indices, 1], s=9, color=COLOURS[method], linewidths=0)
     ax.set_aspect("equal")

@@ -47,6 +47,16 @@ class Reduced:
         """One value for each given range from one for each distinct range; 0 for the dropped."""
         return np.append(values, 0)[self.index]
 
+    def mask(self, i: int) -> np.ndarray:
+        """For each element, whether it is in the i-th range as that was given."""
+        f, stored = self.index[i], np.zeros(self.n, bool)
+        starts, indices, bits = self.members
+        if f >= 0 and self.packed:
+            stored = unpack(bits[f : f + 1], self.n)[0]
+        elif f >= 0:
+            stored[indices[starts[f] : starts[f + 1]]] = True
+        return stored ^ self.flipped[i]
+
     @threaded
     def shuffled(self, order: np.ndarray) -> "Reduced":
         """The same system with the elements renumbered: new element i is ``order[i]``."""

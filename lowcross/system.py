@@ -9,7 +9,10 @@ from scipy import sparse
 from . import graphs, memory
 from ._support import checks
 from ._support.display import Summary
+from ._support.matching import index_of, renamed, warn
 from .storage import NAMED_BYTES, SPARSE_BYTES, blocks, pack, reduce, require_sparse
+
+_NOT_SETS = "from_sets takes collections of names; for a 0/1 matrix, use SetSystem.from_matrix"
 
 
 def _zero_one(values: np.ndarray) -> np.ndarray:
@@ -28,6 +31,18 @@ def _zero_one(values: np.ndarray) -> np.ndarray:
         shown = "NaN" if found != found else repr(found)
         raise ValueError(f"a matrix may hold only 0 and 1, but this one holds {shown}")
     return ones
+
+
+def _refuse_a_matrix(flat: list[Any], lengths: np.ndarray, elements: np.ndarray | None) -> None:
+    """Rows of 0 and 1 would be read as sets over just those two elements."""
+    if not flat or lengths.min() != lengths.max() or not set(flat) <= {0, 1}:
+        return
+    if elements is not None and len(elements) != lengths[0]:
+        return
+    if lengths[0] > 2 or isinstance(flat[0], bool | np.bool_):
+        raise ValueError(_NOT_SETS)
+    if lengths[0] == 2 and any(x == y for x, y in zip(flat[::2], flat[1::2], strict=True)):
+        warn(f"read as sets over the elements 0 and 1; {_NOT_SETS}")
 
 
 class SetSystem(Summary):
@@ -64,7 +79,7 @@ class SetSystem(Summary):
             repeated = distinct.tolist()[np.bincount(position).argmax()]
             raise ValueError(f"the element name {repeated!r} occurs more than once")
         self.ranges = checks.names("ranges", ranges, self.m)
-        self.points = None if points is None else checks.points(points, self.n)
+        self.points = None if points is None else checks.points(points, self.elements)
         self.reduced = reduce(rows, self.n, storage)
 
     @classmethod
@@ -80,11 +95,10 @@ class SetSystem(Summary):
         """From a 0/1 matrix with a row for each range and a column for each element.
 
         ``a`` is a NumPy array, a SciPy sparse array or a DataFrame, whose columns and index name
-        the elements and ranges unless ``elements`` and ``ranges`` do.
+        the elements and ranges unless ``elements`` and ``ranges`` do. Those go by position.
         """
-        if hasattr(a, "columns") and hasattr(a, "index"):
-            elements = a.columns if elements is None else elements
-            ranges = a.index if ranges is None else ranges
+        elements = renamed("elements", getattr(a, "columns", None), elements)
+        ranges = renamed("ranges", index_of(a), ranges)
         if not sparse.issparse(a):
             try:
                 a = np.asarray(a)
@@ -113,12 +127,18 @@ class SetSystem(Summary):
         points: Any = None,
         storage: str = "auto",
     ) -> "SetSystem":
-        """From collections of element names, or a mapping from range names to such collections.
+        """From collections of element names, or a mapping or Series of them by range name.
 
         ``elements`` fixes the elements and their order, and may add some that are in no range.
         By default they are the names that occur, sorted.
         """
-        ranges = list(sets) if isinstance(sets, Mapping) else None
+        if sparse.issparse(sets) or hasattr(sets, "columns"):
+            raise TypeError(
+                _NOT_SETS + '; for memberships, df.groupby("group")["member"].apply(list)'
+            )
+        if hasattr(sets, "edges"):
+            raise TypeError("this is a graph or a hypergraph: pass it to SetSystem.from_graph")
+        ranges = list(sets) if isinstance(sets, Mapping) else index_of(sets)
         flat: list[Any] = []
         starts = [0]
         for i, members in enumerate(sets.values() if isinstance(sets, Mapping) else sets):
@@ -129,10 +149,12 @@ class SetSystem(Summary):
         require_sparse(len(starts) - 1, 0, len(flat), NAMED_BYTES)
         if any(name != name for name in flat):
             raise ValueError("an element's name is NaN")
-        if elements is None:
+        given = None if elements is None else checks.vector(elements)
+        _refuse_a_matrix(flat, np.diff(starts), given)
+        if given is None:
             names, columns = checks.codes(checks.vector(flat))
         else:
-            names = checks.vector(elements)
+            names = given
             position = {name: i for i, name in enumerate(names.tolist())}
             try:
                 columns = np.array([position[name] for name in flat], np.int64)
@@ -154,11 +176,19 @@ class SetSystem(Summary):
     ) -> "SetSystem":
         """The vertices of a graph, with a range for each: all that lie within ``radius`` steps.
 
-        ``g`` is a (k, 2) array of edges between names, a sparse adjacency matrix or a NetworkX
-        graph. Directions, weights, loops and repeated edges make no difference. With
-        ``elements``, an edge array holds positions in that list, which may have isolated vertices.
+        ``g`` is a (k, 2) array or a frame of edges between names, an adjacency matrix (sparse, or
+        a frame with names) or a NetworkX graph. Directions, weights, loops and repeated edges make
+        no difference. An XGI hypergraph gives its edges as ranges.
+
+        ``elements`` orders the nodes of a graph or frame that it names, and may add isolated ones.
+        Otherwise it goes by position, and an array of whole numbers holds positions in it.
         """
         radius = checks.integer("radius", radius, least=0)
+        if hasattr(getattr(g, "edges", None), "members"):  # XGI
+            if radius != 1:
+                raise ValueError(f"radius={radius} needs a graph, and this is a hypergraph")
+            nodes = list(g.nodes) if elements is None else elements
+            return cls.from_sets(g.edges.members(dtype=dict), elements=nodes, storage=storage)
         near, names = graphs.neighbourhoods(g, elements)
         rows = graphs.closed_balls(near, radius)
         return cls(rows, len(names), elements=names, ranges=names, storage=storage)
@@ -178,6 +208,11 @@ class SetSystem(Summary):
     def incidences(self) -> int:
         """The number of pairs of a range and an element in it."""
         return int(self.range_sizes.sum())
+
+    def members(self, i: int) -> np.ndarray:
+        """The names of the elements in range ``i``, which is a position in ``ranges``."""
+        i = checks.position("range", i, self.m)
+        return self.elements[self.reduced.mask(i)]
 
     def to_sparse(self) -> sparse.csr_array:
         """The ranges as they were given: an m x n array of 0 and 1.

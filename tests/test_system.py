@@ -117,3 +117,12 @@ def test_a_radius_that_cannot_fit_is_refused_until_the_limit_is_raised(monkeypat
         assert lc.SetSystem.from_graph(star, radius=2).incidences == 8000**2
     finally:
         lc.set_memory_limit(None)
+
+
+@pytest.mark.parametrize("storage", ["sparse", "packed"])
+@given(a=oracles.matrices())
+def test_members(storage, a):
+    system = lc.SetSystem.from_matrix(a, storage=storage)
+    assert [set(system.members(i)) for i in range(len(a))] == list(oracles.as_sets(a))
+    with pytest.raises(ValueError, match="there is no range"):
+        system.members(len(a))

@@ -41,6 +41,13 @@ def test_awkward_names_stay_text(tmp_path):
     assert int(said[1]) == result.crossing_number
 
 
+def test_the_first_ranges_are_shown_as_they_were_read(tmp_path):
+    (tmp_path / "m.tsv").write_text("\tx\ty\nfigs\t1\t0\nham\t1\t1\nrye\t0\t1\n")
+    outputs = run(tmp_path, path="m.tsv", t=2, transpose="true", delimiter=r"\t", effort=0.1)
+    tables = [output["data"]["text/plain"] for output in outputs if "data" in output]
+    assert re.search(r"x +2 +figs, ham\n +y +2 +ham, rye", tables[1])
+
+
 def test_the_input_is_never_overwritten(tmp_path):
     (tmp_path / "edges.csv").write_text("1,2\n")
     with pytest.raises(papermill.PapermillExecutionError, match="would overwrite"):

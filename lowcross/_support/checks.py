@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from .interrupts import library, threaded
+from .matching import by_name
 
 Seed = int | np.random.Generator | None
 Sizes = str | Iterable[int]
+_SCALARS = np.integer, np.floating, np.bool_, np.str_  # names of these types become Python's own
 
 
 def integer(name: str, value: Any, least: int = 1) -> int:
@@ -22,6 +24,13 @@ def integer(name: str, value: Any, least: int = 1) -> int:
     if value < least:
         raise ValueError(f"{name} must be at least {least}, not {value}")
     return int(math.floor(value))
+
+
+def position(name: str, value: Any, count: int) -> int:
+    """A position among ``count`` things."""
+    if (i := integer(name, value, least=0)) >= count:
+        raise ValueError(f"there is no {name} {i}: the {count} {name}s are numbered from 0")
+    return i
 
 
 def number(name: str, value: Any, least: float = 0.0) -> float:
@@ -59,6 +68,8 @@ def part_sizes(n: int, t: Any, sizes: Sizes = "balanced") -> np.ndarray:
         else:
             result[-1] += n % t
         return result
+    if isinstance(sizes, Mapping | set):
+        raise TypeError(f"sizes must list the size of each part in order, not {sizes!r:.60}")
     given = [integer("each of sizes", size) for size in sizes]
     if len(given) != t:
         raise ValueError(f"sizes lists {len(given)} parts, but t={t}")
@@ -67,8 +78,10 @@ def part_sizes(n: int, t: Any, sizes: Sizes = "balanced") -> np.ndarray:
     return np.array(given, np.int64)
 
 
-def points(value: Any, n: int | None = None) -> np.ndarray:
-    """A private float copy of finite coordinates, one row for each point."""
+def points(value: Any, elements: np.ndarray | None = None) -> np.ndarray:
+    """A private float copy of finite coordinates, one row for each point or element."""
+    if elements is not None:
+        value = by_name("points", value, elements)
     try:
         array = np.array(value, dtype=np.float64, order="C")
     except (TypeError, ValueError) as error:
@@ -77,8 +90,8 @@ def points(value: Any, n: int | None = None) -> np.ndarray:
         array = array[:, None]
     if array.ndim != 2 or array.size == 0:
         raise ValueError(f"points must have shape (n, d) with n, d >= 1, not {array.shape}")
-    if n is not None and len(array) != n:
-        raise ValueError(f"there are {len(array)} points for {n} elements")
+    if elements is not None and len(array) != len(elements):
+        raise ValueError(f"there are {len(array)} points for {len(elements)} elements")
     bad = np.flatnonzero(~np.isfinite(array).all(axis=1))
     if len(bad):
         raise ValueError(f"point {bad[0]} has a coordinate that is NaN or infinite")
@@ -89,8 +102,13 @@ def vector(values: Iterable[Any]) -> np.ndarray:
     """A one-dimensional array of names or labels that keeps ``2`` and ``"2"`` apart."""
     if hasattr(values, "__array__"):
         array = np.array(values)
-        return array.astype(object) if array.dtype.kind in "US" else array
+        if array.dtype != object or array.ndim != 1:
+            return array.astype(object) if array.dtype.kind in "US" else array
+        if set(map(type, values := array.tolist())) == {str}:
+            return array
     items = list(values)
+    if any(issubclass(kind, _SCALARS) for kind in set(map(type, items))):
+        items = [item.item() if isinstance(item, _SCALARS) else item for item in items]
     if all(type(item) is int and abs(item) < 2**63 for item in items):
         return np.array(items, np.int64)
     return np.fromiter(items, object, len(items))
@@ -105,7 +123,7 @@ def names(name: str, values: Iterable[Any] | None, count: int) -> np.ndarray:
 
 
 def labels(value: Any, elements: np.ndarray) -> np.ndarray:
-    """One label for each element, from a Partition, a sequence or a mapping by element name."""
+    """One label for each element, from a Partition, a sequence, or anything that names them."""
     if hasattr(value, "crossings"):
         if len(value.labels) == len(elements) and not np.array_equal(value.elements, elements):
             raise ValueError(
@@ -113,11 +131,9 @@ def labels(value: Any, elements: np.ndarray) -> np.ndarray:
                 "pass its .labels to match by position"
             )
         value = value.labels
-    if isinstance(value, Mapping):
-        missing = [x for x in elements.tolist() if x not in value]
-        if missing:
-            raise ValueError(f"element {missing[0]!r} has no label")
-        value = [value[x] for x in elements.tolist()]
+    is_frame, value = hasattr(value, "columns"), by_name("labels", value, elements)
+    if is_frame and value.shape[1] == 1:
+        value = np.asarray(value)[:, 0]
     if isinstance(value, str) or not isinstance(value, Iterable):
         raise TypeError(f"labels must be a sequence with one label an element, not {value!r}")
     array = vector(value)

@@ -8,6 +8,7 @@ import numpy as np
 from .._support import checks
 from .._support.display import Summary
 from .._support.interrupts import library
+from .._support.matching import by_name, index_of
 from .._support.progress import progress_bar
 from ..crossing import check_system, grouped
 from ..system import SetSystem
@@ -46,11 +47,21 @@ def _errors(system: SetSystem, indices: np.ndarray, weights: np.ndarray) -> np.n
     return errors
 
 
+def _weights(given: Any, sampled: np.ndarray) -> np.ndarray:
+    """Weights by name where they have names. A plain row number says nothing about an element."""
+    if given is None:
+        return np.ones(len(sampled))
+    index = index_of(given)
+    numbered = index is not None and index.tolist() == list(range(len(index))) and given.ndim == 1
+    weights = np.asarray(given if numbered else by_name("weights", given, sampled), np.float64)
+    return weights[:, 0] if hasattr(given, "columns") and weights.shape[1] == 1 else weights
+
+
 def sample_error(system: SetSystem, indices: Any, weights: Any = None) -> float:
     """ε for any sample, such as one that was chosen for other ranges over the same elements.
 
     ``indices`` are positions in ``system.elements``. ``weights`` are scaled to add up to 1, and
-    are equal by default.
+    are equal by default. A mapping or a Series of weights is matched by the elements' names.
     """
     check_system(system)
     indices = np.asarray(indices)
@@ -58,7 +69,7 @@ def sample_error(system: SetSystem, indices: Any, weights: Any = None) -> float:
         raise ValueError("indices must be a non-empty list of whole numbers")
     if indices.min() < 0 or indices.max() >= system.n:
         raise ValueError(f"indices must be positions from 0 to {system.n - 1}")
-    weights = np.ones(len(indices)) if weights is None else np.asarray(weights, np.float64)
+    weights = _weights(weights, system.elements[indices])
     if weights.shape != indices.shape:
         raise ValueError(f"there are {weights.size} weights for {len(indices)} indices")
     if not ((weights >= 0).all() and 0 < weights.sum() < np.inf):

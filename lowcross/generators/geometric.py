@@ -12,10 +12,13 @@ import numpy as np
 
 from .._support import checks
 from .._support.interrupts import library
-from ..storage import blocks, pack, require_packed
+from ..memory import MemoryLimitError, memory_limit
+from ..storage import ITEM_BYTES, PACKED_COPIES, blocks, pack, require_packed
 from ..system import SetSystem
 from .points import given_or_uniform, names_of, uniform_points
 from .sides import closed_sides
+
+USUAL_RANGES = 4096
 
 
 def from_tests(
@@ -34,15 +37,21 @@ def _setup(
 ) -> tuple[np.ndarray, int, np.random.Generator]:
     rng = checks.rng(seed)
     if isinstance(n, int) and n > 0:  # refuse before the points are drawn
-        require_packed(_count(n, m), n)
+        _count(n, m)
     points = given_or_uniform(n, d, rng)
-    m = _count(len(points), m)
-    require_packed(m, len(points))
-    return points, m, rng
+    return points, _count(len(points), m), rng
 
 
 def _count(n: int, m: int | None) -> int:
-    return int(n * math.log(n)) if m is None else checks.integer("m", m, least=0)
+    """The number of ranges, if so many fit in memory."""
+    count = int(n * math.log(n)) if m is None else checks.integer("m", m, least=0)
+    try:
+        require_packed(count, n)
+    except MemoryLimitError as error:
+        most = (memory_limit() - ITEM_BYTES * n) // (PACKED_COPIES * (n + 63) / 8 + ITEM_BYTES)
+        fewer = f"; or ask for fewer ranges, such as m={min(int(most), USUAL_RANGES)}"
+        raise MemoryLimitError(f"{error}{fewer if most >= 1 else ''}") from None
+    return count
 
 
 def halfspaces(

@@ -7,6 +7,7 @@ import numpy as np
 
 from .. import memory
 from .._support import checks
+from .._support.matching import index_of, renamed
 
 
 def _shape(n: int, d: int, copies: int) -> tuple[int, int]:
@@ -46,6 +47,5 @@ def given_or_uniform(n: Any, d: int | None, rng: np.random.Generator) -> np.ndar
 
 def names_of(source: Any, elements: Any) -> Any:
     """The names for a generator's elements: those given, else the index of a DataFrame."""
-    if elements is None and hasattr(source, "columns") and source.index.is_unique:
-        return source.index
-    return elements
+    index = index_of(source) if hasattr(source, "columns") else None
+    return renamed("elements", index if index is not None and index.is_unique else None, elements)

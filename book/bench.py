@@ -5,7 +5,7 @@ from statistics import geometric_mean
 import pandas as pd
 
 from lowcross.experiments import benchmark
-from lowcross.experiments.sweeps import machine
+from lowcross.experiments.running import machine
 
 if __name__ == "__main__":
     print(machine())
@@ -25,3 +25,7 @@ if __name__ == "__main__":
     reads = pd.DataFrame(case | benchmark.time_read(**case) for case in benchmark.READS)
     print(f"\nReading a million edges:\n{reads.round(1).to_string(index=False)}")
     print("\nA new process: {cold:.1f} s cold, {warm:.1f} s warm".format(**benchmark.time_start()))
+    stores = pd.DataFrame({rows: benchmark.time_store(rows) for rows in (100, 100_000)})
+    print(f"\nStoring a row (ms), by the rows in the file:\n{stores.round(2).to_string()}")
+    walks = pd.DataFrame({count: benchmark.time_fingerprint(count) for count in (8, 16, 32, 64)})
+    print(f"\nFingerprinting, by the modules that import each other:\n{walks.round().to_string()}")

@@ -8,6 +8,8 @@ import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -19,6 +21,8 @@ from .._support.names import label
 from ..greedy import partition
 from ..io import read
 from ..system import SetSystem
+from . import store
+from .fingerprint import Walk
 from .printed import paper
 from .sweeps import expand
 
@@ -141,3 +145,33 @@ def time_start() -> dict[str, float]:
             subprocess.run([sys.executable, "-c", code], env=environment, check=True)
             seconds[state] = time.perf_counter() - began
     return seconds
+
+
+def time_store(rows: int) -> dict[str, float]:
+    """Milliseconds to store one more row in a file of so many: new, recomputed or renamed."""
+    found = {}
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "rows.csv")
+        path.write_text("y,key\n" + "".join(f"{i},k{i:016x}\n" for i in range(rows)))
+        for case, name, first in [("new", "y", rows), ("recomputed", "y", 0), ("renamed", "z", 0)]:
+            began = time.perf_counter()
+            store.add(path, {name: 0, "key": f"k{first:016x}"})
+            found[f"{case}, first"] = 1000 * (time.perf_counter() - began)
+            began = time.perf_counter()
+            for i in range(first, first + 100):
+                store.add(path, {name: i, "key": f"k{i:016x}"})
+            found[case] = 1000 * (time.perf_counter() - began) / 100
+    return found
+
+
+def time_fingerprint(modules: int) -> dict[str, float]:
+    """Milliseconds to fingerprint modules of ten functions that all import each other."""
+    made = [ModuleType(f"module_{i}") for i in range(modules)]
+    for i, module in enumerate(made):
+        vars(module).update({other.__name__: other for other in made})
+        exec(
+            "".join(f"def f{j}(): return module_{i}.f0() + {j}\n" for j in range(10)), vars(module)
+        )
+    began = time.perf_counter()
+    Walk(made[0])
+    return {"ms": 1000 * (time.perf_counter() - began)}

@@ -1,96 +1,252 @@
-"""A digest that changes whenever a function, or anything of the user's that it reads, does."""
+"""A digest of everything that a function can reach, short of installed packages and files.
 
-import ast
-import dis
+The walk follows the objects in memory, as a pickler would, so it sees the code that will run. What
+it cannot follow raises `Unwatched`, and never passes for unchanged.
+"""
+
+import copyreg
 import hashlib
-import inspect
+import pickle
 import sys
-import sysconfig
-import textwrap
 from collections.abc import Iterator
-from functools import partial
-from types import CodeType, FunctionType, ModuleType
+from contextlib import suppress
+from functools import cached_property
+from importlib import import_module
+from types import BuiltinFunctionType, CellType, FunctionType, MappingProxyType, ModuleType
 from typing import Any
 
-import cloudpickle
+import numpy as np
+from numba.extending import is_jitted
 
-_LIBRARIES = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
+from . import source_code as code
 
+# Functions, attributes and packages through which code can reach what it does not name.
+OPEN_BUILTINS = {"eval", "exec", "globals", "input", "__import__", "get_ipython"}
+OPEN_ATTRIBUTES = {"eval", "environ", "getenv", "modules", "argv", "_getframe", "currentframe"}
+OPEN_ATTRIBUTES |= {"__globals__", "__subclasses__"}
+OPEN_PACKAGES = ["importlib", "_frozen_importlib", "runpy", "pkgutil", "pydoc", "timeit"]
+OPEN_PACKAGES += ["numexpr", "patsy", "formulaic", "statsmodels.formula", "duckdb"]
 
-def fingerprint(value: Any) -> str:
-    """Comments and layout do not count. Installed packages count by name alone."""
-    return hashlib.sha256(repr(_describe(value, ())).encode()).hexdigest()[:16]
-
-
-def _installed(module: str | None) -> bool:
-    if not module or module == "__main__":
-        return False
-    file = getattr(sys.modules.get(module), "__file__", None) or ""
-    known = module.partition(".")[0] in {"lowcross", *sys.stdlib_module_names}
-    return known or file.startswith(_LIBRARIES) or "site-packages" in file
-
-
-def _codes(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _codes(constant)
+_BOOKKEEPING = {"__builtins__", "__cached__", "__dict__", "__doc__", "__file__", "__loader__"}
+_BOOKKEEPING |= {"__module__", "__path__", "__spec__", "__weakref__", "__warningregistry__"}
+_BOOKKEEPING |= {"__firstlineno__", "__slotnames__", "__static_attributes__", "_abc_impl"}
+_ATOMS = (type(None), type(...), type(NotImplemented), bool, int, float, complex, range)
 
 
-def _text(function: FunctionType) -> Any:
-    """The source, which is the same on every Python version; failing that, the bytecode."""
-    try:
-        if function.__code__.co_name != "<lambda>":  # its line may hold other lambdas
-            return ast.unparse(ast.parse(textwrap.dedent(inspect.getsource(function.__code__))))
-    except (OSError, SyntaxError):
-        pass
-    return [
-        (code.co_code, code.co_names, [c for c in code.co_consts if not isinstance(c, CodeType)])
-        for code in _codes(function.__code__)
-    ]
+class Unwatched(Exception):
+    """The function can reach something whose changes we could not see. The text says what."""
 
 
-def _reads(function: FunctionType) -> dict[str, Any]:
-    """The global and enclosing variables that the function or its inner functions use."""
-    steps = (step for code in _codes(function.__code__) for step in dis.get_instructions(code))
-    names = sorted({step.argval for step in steps if step.opname == "LOAD_GLOBAL"})
-    cells = zip(function.__code__.co_freevars, function.__closure__ or (), strict=True)
-    found = {name: function.__globals__[name] for name in names if name in function.__globals__}
-    return found | {name: cell.cell_contents for name, cell in cells}
+def digest(*parts: Any) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
 
-def _describe(value: Any, parents: tuple[int, ...]) -> Any:
-    if id(value) in parents:
-        return "recursion"
-    each = partial(_describe, parents=(*parents, id(value)))
-    if value is None or isinstance(value, str | bytes | int | float):
-        return value
-    if isinstance(value, list | tuple):
-        return [each(item) for item in value]
-    if isinstance(value, set | frozenset):
-        return sorted(repr(each(item)) for item in value)
-    if isinstance(value, dict):
-        return each(list(value.items()))
+def namespace(owner: Any) -> dict[str, Any]:
+    """The attributes that a class or module was given by its author."""
+    return {k: v for k, v in sorted(vars(owner).items()) if k not in _BOOKKEEPING}
+
+
+def lookup(module: str, qualname: str) -> Any:
+    """What an imported module holds under a dotted name; the module itself for no name."""
+    value = sys.modules.get(module)
+    for name in filter(None, qualname.split(".")):
+        value = getattr(value, name, None)
+    return value
+
+
+def address(value: Any) -> tuple[str, str] | None:
+    """The module and the name under which a value can be imported, if it can."""
     if isinstance(value, ModuleType):
-        if _installed(value.__name__):
-            return value.__name__
-        return each({k: v for k, v in vars(value).items() if not k.startswith("__")})
-    if isinstance(value, partial):
-        return each([value.func, value.args, value.keywords])
-    if inspect.ismethod(value):
-        return each([value.__func__, value.__self__])
-    if hasattr(value, "__qualname__") and _installed(getattr(value, "__module__", None)):
-        return value.__qualname__, each(getattr(value, "__wrapped__", None))
-    if isinstance(value, FunctionType):
-        return _text(value), each([value.__defaults__, value.__kwdefaults__, _reads(value)])
-    if hasattr(value, "__wrapped__"):  # functools.cache, numba.njit
-        return each(value.__wrapped__)
-    if isinstance(value, type):
-        kept = {k: v for k, v in vars(value).items() if callable(v) or not k.startswith("_")}
-        return each([value.__bases__, kept])
-    if not _installed(type(value).__module__) and hasattr(value, "__dict__"):
-        return each([type(value), vars(value)])
-    try:
-        return hashlib.sha256(cloudpickle.dumps(value)).hexdigest()
-    except TypeError as error:
-        raise TypeError(f"the function reads a value that cannot be recorded: {error}") from None
+        place = value.__name__, ""
+    else:
+        place = getattr(value, "__module__", ""), getattr(value, "__qualname__", "?")
+    return place if all(isinstance(x, str) for x in place) and lookup(*place) is value else None
+
+
+class Walk:
+    """Each function, class and module is described once, and referred to by its number.
+
+    ``texts`` are further strings that the function will see. With ``portable``, a function counts
+    by its source where it can, so that the digest holds on other versions of Python.
+    """
+
+    def __init__(self, root: Any, texts: str = "", *, portable: bool = True) -> None:
+        self.portable = portable
+        self.own: list[Any] = []  # the user's functions, classes and modules
+        self.problem = ""  # the first thing that could not be followed
+        self._seen: dict[int, tuple[Any, str]] = {}  # the object is kept, so that its id is too
+        self._queries, self._at_sign = False, "@" in texts
+        parts = [self._guarded(self._value, root)]
+        for each in self.own:  # which grows
+            parts.append(self._guarded(self._definition, each))
+        if self._queries and self._at_sign:
+            self.problem = self.problem or "it may read variables as query('@name')"
+        self.digest = digest(parts)
+
+    def _guarded(self, describe: Any, value: Any) -> Any:
+        try:
+            return describe(value)
+        except RecursionError:
+            self.problem = self.problem or "it reads data that is nested too deeply"
+            return None
+
+    def _value(self, value: Any) -> str:
+        if type(value) in _ATOMS:
+            return repr(value)
+        if type(value) is str:
+            self._at_sign |= "@" in value
+            return repr(value)
+        if id(value) not in self._seen:
+            self._seen[id(value)] = value, f"cycle {len(self._seen)}"
+            try:
+                self._seen[id(value)] = value, digest(self._describe(value))
+            except Unwatched as error:
+                self.problem = self.problem or str(error)
+        return self._seen[id(value)][1]
+
+    def _each(self, *values: Any) -> list[str]:
+        return list(map(self._value, values))
+
+    def _describe(self, value: Any) -> Any:
+        kind = type(value)
+        if kind in (list, tuple):
+            return kind.__name__, self._each(*value)
+        if kind in (set, frozenset):
+            return kind.__name__, sorted(self._each(*value))
+        if kind in (dict, MappingProxyType):
+            return [self._each(key, item) for key, item in value.items()]
+        if kind in (bytes, bytearray):
+            return hashlib.sha256(value).hexdigest()
+        if kind is np.ndarray and not value.dtype.hasobject and value.dtype.kind != "U":
+            return value.dtype.descr, value.shape, hashlib.sha256(value.tobytes()).hexdigest()
+        if kind is CellType:
+            with suppress(ValueError):
+                return self._value(value.cell_contents)
+            return "empty"
+        if kind is property:
+            return self._each(value.fget, value.fset, value.fdel)
+        if kind in (staticmethod, classmethod, cached_property):
+            return kind.__name__, self._value(
+                value.func if kind is cached_property else value.__func__
+            )
+        defined = isinstance(value, FunctionType | type | ModuleType)
+        if defined or is_jitted(value) or hasattr(kind, "cache_clear"):
+            return self._named(value)
+        return self._instance(value)
+
+    def _named(self, value: Any) -> Any:
+        """An installed thing counts by its name. The user's own waits its turn in ``own``."""
+        module = value.__name__ if isinstance(value, ModuleType) else value.__module__
+        self._check_name(module, getattr(value, "__name__", ""))
+        if code.installed(module) and (address(value) or module == "builtins"):
+            return module, getattr(value, "__qualname__", "")
+        self.own.append(value)
+        return len(self.own)
+
+    def _check_name(self, module: str | None, name: str) -> None:
+        if f"{module}.".startswith(tuple(f"{x}." for x in OPEN_PACKAGES)):
+            raise Unwatched(f"it uses {module}")
+        if (
+            module in ("builtins", "os", "sys", "inspect")
+            and name in OPEN_BUILTINS | OPEN_ATTRIBUTES
+        ):
+            raise Unwatched(f"it uses {name}")
+
+    def _instance(self, value: Any) -> Any:
+        kind = type(value)
+        if (
+            not any(code.installed(base.__module__) for base in kind.__mro__[:-1])
+            and kind is not object
+        ):
+            return self._each(kind, object.__getstate__(value))
+        try:
+            special = copyreg.dispatch_table.get(kind)
+            reduced = special(value) if special else value.__reduce_ex__(4)
+            if isinstance(reduced, str):  # pickled by name, as a compiled function is
+                pickle.dumps(value)
+        except Exception:
+            raise Unwatched(f"it reads a {kind.__name__}, whose state cannot be recorded") from None
+        if isinstance(reduced, str):
+            module = getattr(value, "__module__", None) or kind.__module__
+            self._check_name(module, reduced)
+            if isinstance(value, BuiltinFunctionType | np.ufunc) and not code.installed(module):
+                raise Unwatched(f"it calls {reduced}, which is compiled and not installed")
+            return module, reduced, code.installed(module) or self._each(kind, vars(value))
+        pieces = [list(x) if isinstance(x, Iterator) else x for x in reduced]
+        extra = None if code.installed(kind.__module__) else getattr(value, "__dict__", None)
+        return self._each(kind, extra, *pieces)
+
+    def _definition(self, value: Any) -> Any:
+        if isinstance(value, ModuleType):
+            return self._value(namespace(value))
+        if isinstance(value, type):
+            return value.__name__, self._each(type(value), value.__bases__, namespace(value))
+        if is_jitted(value):
+            return self._each(value.py_func, value.targetoptions, repr(value.locals))
+        if not isinstance(value, FunctionType):  # functools.cache
+            return self._value(value.__wrapped__)
+        held = self._each(value.__defaults__, value.__kwdefaults__, value.__closure__, vars(value))
+        if code.installed_file(value.__code__.co_filename):  # such as a decorator's wrapper
+            return value.__code__.co_qualname, held
+        text = (self.portable and code.source(value.__code__)) or code.bytecode(value.__code__)
+        try:
+            return text, held, self._reached_by(value)
+        except Unwatched as error:
+            self.problem = self.problem or str(error).replace("it ", f"{value.__name__} ", 1)
+            return None
+
+    def _reached_by(self, function: FunctionType) -> Any:
+        variables, imports = code.uses(function)
+        read = {
+            name: function.__globals__[name] for name in variables if name in function.__globals__
+        }
+        described = self._each(read, list(filter(None, map(self._imported, imports))))
+        inner = list(code.codes(function.__code__))
+        attributes = {name for each in inner for name in each.co_names} - set(variables)
+        self._queries |= "query" in attributes
+        self._at_sign |= any("@" in repr(each.co_consts) for each in inner)
+        for name in sorted(OPEN_BUILTINS & set(variables) | OPEN_ATTRIBUTES & attributes):
+            raise Unwatched(f"it uses {name}")
+        return described
+
+    def _imported(self, name: str) -> Any:
+        """The user's module that an import statement names. Importing it now fixes its code."""
+        self._check_name(name, "")
+        if code.installed(name):
+            return None
+        try:
+            return import_module(name)
+        except Exception as error:
+            parent = name.rpartition(".")[0]
+            if (
+                isinstance(error, ModuleNotFoundError)
+                and error.name == name
+                and parent in sys.modules
+            ):
+                return None  # an attribute of a module, and not a module
+            raise Unwatched(f"it imports {name}, which failed here") from None
+
+
+def forget_results(own: list[Any]) -> None:
+    """Make memoized and numba functions see today's globals, which the digest has counted."""
+    for each in own:
+        if hasattr(type(each), "cache_clear"):
+            each.cache_clear()
+    kernels = [each for each in own if is_jitted(each)]
+    if not any(_reads_own_values(each.py_func) for each in kernels):
+        return
+    compiled = [(each, each.signatures) for each in kernels]
+    for each in kernels:  # all are reset first, since a kernel holds a copy of those it calls
+        each._reset_overloads()
+        each._cache.flush()
+    for each, signatures in compiled:
+        lazy, each._can_compile = each._can_compile, True
+        for signature in signatures:
+            each.compile(signature)
+        each._can_compile = lazy
+
+
+def _reads_own_values(function: FunctionType) -> bool:
+    values = [function.__globals__.get(name) for name in code.uses(function)[0]]
+    foreign = (x is None or ((place := address(x)) and code.installed(place[0])) for x in values)
+    return bool(function.__closure__) or not all(foreign)

@@ -2,6 +2,7 @@
 
 A cell holds a JSON value, or bare text where that cannot be mistaken for one. An empty cell means
 that the row has no such column. The last, ``key``, identifies the function and its parameters.
+Rows are appended, and of two with one key the later counts; a sweep drops the earlier as it ends.
 """
 
 import csv
@@ -9,6 +10,8 @@ import io
 import json
 import os
 import re
+from collections.abc import Collection
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -45,35 +48,58 @@ def _encode(value: Any) -> str:
     return value if bare else json.dumps(value, separators=(",", ":"))
 
 
-def _whole_lines(path: Path) -> bytes:
-    """The file without a last line that a crash, or a writer at work, has left unfinished."""
-    data = path.read_bytes() if path.exists() else b""
+def _whole_lines(data: bytes) -> bytes:
+    """The text without a last line that a crash, or a writer at work, has left unfinished."""
     if re.search(rb'(k[0-9a-f]{16}|key)"?\s*$', data[-40:]) and not data.endswith(b"\n"):
         return data + b"\n"  # the key comes last, so this line lacks only its end
     return data[: data.rfind(b"\n") + 1]
 
 
+class File:
+    """The rows of one file by key; none if it is missing. A row is decoded when it is asked for."""
+
+    def __init__(self, path: Path) -> None:
+        try:
+            text = _whole_lines(path.read_bytes() if path.exists() else b"").decode("utf-8-sig")
+        except UnicodeDecodeError:
+            raise ValueError(f"{path} is not a results file: it is not UTF-8 text") from None
+        lines = csv.reader(io.StringIO(text, newline=""))
+        self.header = next(lines, ["key"])
+        if "key" not in self.header:
+            raise ValueError(f'{path}, line 1: not a results file, as it has no column "key"')
+        self.cells: dict[str, list[str]] = {}
+        self.lines, key = 0, self.header.index("key")
+        for cells in filter(any, lines):
+            if len(cells) != len(self.header) or not cells[key]:
+                raise ValueError(
+                    f"{path}, line {lines.line_num}: expected {len(self.header)} cells with a key, "
+                    f"found {len(cells)}; repair or delete the line"
+                )
+            self.cells[cells[key]] = cells
+            self.lines += 1
+
+    def row(self, key: str) -> Row:
+        pairs = zip(self.header, self.cells[key], strict=True)
+        return {name: _decode(cell) for name, cell in pairs if cell}
+
+    def has_version(self, version: str) -> bool:
+        column = self.header.index("version") if "version" in self.header else 0
+        return any(cells[column] == version for cells in self.cells.values())
+
+    def rewrite(self, path: Path, columns: Collection[str] = ()) -> None:
+        """Save each row once, under a header that starts with ``columns``."""
+        used = (x for j, x in enumerate(self.header) if any(row[j] for row in self.cells.values()))
+        header = sorted(dict.fromkeys([*columns, *used, "key"]), key=lambda name: name == "key")
+        places = [self.header.index(name) if name in self.header else None for name in header]
+        rows = (["" if j is None else row[j] for j in places] for row in self.cells.values())
+        with replacing(path) as temporary:
+            temporary.write_bytes(_lines(header, *rows))
+
+
 def read(path: Path) -> list[Row]:
-    """The rows of one file; none if it is missing."""
-    try:
-        lines = csv.reader(io.StringIO(_whole_lines(path).decode("utf-8-sig"), newline=""))
-    except UnicodeDecodeError:
-        raise ValueError(f"{path} is not a results file: it is not UTF-8 text") from None
-    header, rows = next(lines, ["key"]), []
-    if "key" not in header:
-        raise ValueError(f'{path}, line 1: not a results file, as it has no column "key"')
-    for cells in filter(any, lines):
-        if len(cells) != len(header) or not cells[header.index("key")]:
-            raise ValueError(
-                f"{path}, line {lines.line_num}: expected {len(header)} cells with a key, "
-                f"found {len(cells)}; repair or delete the line"
-            )
-        rows.append({name: _decode(cell) for name, cell in zip(header, cells, strict=True) if cell})
-    return rows
-
-
-def _cells(header: list[str], row: Row) -> list[str]:
-    return [_encode(row[name]) if name in row else "" for name in header]
+    """The rows of one file."""
+    file = File(path)
+    return list(map(file.row, file.cells))
 
 
 def _lines(*lines: list[str]) -> bytes:
@@ -82,21 +108,41 @@ def _lines(*lines: list[str]) -> bytes:
     return text.getvalue().encode()
 
 
+def _append(path: Path, row: Row) -> bool:
+    """Add a line, if the file ends whole and has the row's columns. Only its ends are read."""
+    with suppress(FileNotFoundError), path.open("rb+") as file:
+        header = next(csv.reader(line.decode("utf-8-sig") for line in file), [])
+        if header[-1:] == ["key"] and set(row) <= set(header):
+            file.seek(-1, os.SEEK_END)
+            if file.read(1) == b"\n":
+                file.write(_lines([_encode(row[name]) if name in row else "" for name in header]))
+                return True
+    return False
+
+
 def add(path: Path, row: Row) -> None:
-    """Store a row, in place of an earlier one with its key."""
+    """Store a row. Only the first with a new column, or after a crash, rewrites the file."""
     path.parent.mkdir(parents=True, exist_ok=True)
     with FileLock(path.with_suffix(".lock")):
-        data = _whole_lines(path)
-        if data.startswith(_lines(list(row))) and row["key"].encode() not in data:
-            with path.open("rb+") as file:
-                file.truncate(file.seek(len(data) - 1) + 1)
-                file.write(b"\n" + _lines(_cells(list(row), row)))
-            return
-        rows = list({each["key"]: each for each in [*read(path), row]}.values())
-        names = dict.fromkeys(name for each in [row, *rows] for name in each)
-        header = sorted(names, key=lambda name: name == "key")
-        with replacing(path) as temporary:
-            temporary.write_bytes(_lines(header, *(_cells(header, each) for each in rows)))
+        if not _append(path, row):
+            File(path).rewrite(path, row)
+            _append(path, row)
+
+
+def tidy(path: Path, replaced: Collection[str] = ()) -> None:
+    """Drop the rows that later ones have replaced, under the same key or one in ``replaced``."""
+    with FileLock(path.with_suffix(".lock")):
+        file = File(path)
+        for key in replaced:
+            file.cells.pop(key, None)
+        if len(file.cells) < file.lines:
+            file.rewrite(path)
+
+
+def mixed(versions: Collection[Any]) -> str:
+    """A sentence for rows that come from several versions of lowcross; else nothing."""
+    distinct = sorted(set(map(str, versions)))
+    return f"These rows mix versions of lowcross: {' and '.join(distinct)}." * (len(distinct) > 1)
 
 
 def load(name: str, *, own: bool = False) -> pd.DataFrame:
@@ -104,4 +150,7 @@ def load(name: str, *, own: bool = False) -> pd.DataFrame:
     path = paths(name)[bool(own)]
     if not path.exists():
         raise FileNotFoundError(f"there are no stored runs named {name!r}: {path} does not exist")
-    return pd.DataFrame(read(path)).assign(stored=True)
+    rows = pd.DataFrame(read(path)).assign(stored=True)
+    if sentence := mixed(rows.get("version", ())):
+        print(sentence)
+    return rows

@@ -7,6 +7,7 @@ from html import escape
 import pandas as pd
 
 from .._support.names import label
+from .store import mixed
 
 
 def summarize(
@@ -15,11 +16,15 @@ def summarize(
     """The ``mean`` and standard deviation ``sd`` of one result, for each setting of ``by``.
 
     ``runs`` and ``stored`` count the rows behind each. With ``paper``, the column ``paper`` holds
-    the printed value wherever that table has the same setting.
+    the printed value wherever that table has the same setting. If the runs come from several
+    versions of lowcross, ``versions`` lists those of each row.
     """
     summary = runs.groupby(list(by), sort=False, as_index=False).agg(
         mean=(value, "mean"), sd=(value, "std"), runs=(value, "size"), stored=("stored", "sum")
     )
+    if mixed(runs.get("version", ())):
+        versions = runs.groupby(list(by), sort=False)["version"].unique()
+        summary["versions"] = [" ".join(sorted(each)) for each in versions]
     if paper is None:
         return summary
     shared = [name for name in by if name in paper]
@@ -54,7 +59,9 @@ def table(summary: pd.DataFrame, across: str = "method", digits: int = 1) -> "Ta
     counts = " or ".join(map(str, sorted(set(summary["runs"]))))
     note = "One run a cell." if counts == "1" else f"Mean ± standard deviation of {counts} runs."
     fresh = (summary["stored"] < summary["runs"]).any()
-    return Table(frame, f"{note} {'† Run just now.' if fresh else 'All runs were stored.'}")
+    note += " † Run just now." if fresh else " All runs were stored."
+    versions = " ".join(summary.get("versions", pd.Series()).dropna()).split()
+    return Table(frame, f"{note} {mixed(versions)}".strip())
 
 
 class Table:

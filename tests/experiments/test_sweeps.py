@@ -2,7 +2,6 @@ import os
 import signal
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-from functools import partial
 from multiprocessing import get_context
 
 import cloudpickle
@@ -13,7 +12,6 @@ from hypothesis import strategies as st
 import lowcross as lc
 from lowcross import experiments as ex
 from lowcross.experiments import store
-from lowcross.experiments.fingerprint import fingerprint
 
 
 def square(x):
@@ -45,24 +43,6 @@ def test_parameters_keep_their_types():
         runs = ex.sweep(lambda x: {"kind": repr(x)}, {"x": values}, name="s")
         assert runs["kind"].tolist() == list(map(repr, values))
     assert runs["stored"].all()
-
-
-def test_an_edit_to_anything_that_the_function_reads_is_noticed(tmp_path):
-    def digest(source):
-        path = tmp_path / f"{len(list(tmp_path.iterdir()))}.py"
-        path.write_text(source)
-        namespace = {"__name__": "__main__"}
-        exec(compile(source, str(path), "exec"), namespace)
-        return fingerprint(namespace["f"])
-
-    source = (
-        "k = 2\nunused = 0\ndef g(x, z=3): return x * k\ndef f(x): return [g(x) + 1 for _ in 'a']"
-    )
-    edits = [("k = 2", "k = 5"), ("x * k", "x + k"), ("+ 1", "+ 2"), ("z=3", "z=4")]
-    assert len({digest(source), *(digest(source.replace(*edit)) for edit in edits)}) == 5
-    assert digest(source) == digest(source.replace("unused = 0", "\n# a note\nunused = 1"))
-    assert fingerprint(partial(square, x=1)) != fingerprint(partial(square, x=2))
-    assert fingerprint(lambda: 1) != fingerprint(lambda: 2)
 
 
 def test_an_interrupted_sweep_resumes(tmp_path):
@@ -178,3 +158,55 @@ def test_dask_loses_no_row_when_a_worker_is_killed():
     assert len(arrived) < 32 and os.getpid() not in set(runs["pid"])
     assert sorted(ex.load("s", own=True)["key"]) == sorted(set(runs["key"]))
     assert runs["kappa"].equals(ex.sweep(make_measure(), grid, name="serial")["kappa"])
+
+
+def test_storing_a_row_reads_only_the_ends_of_a_long_file(monkeypatch):
+    ex.sweep(square, {"x": range(300)}, name="s")
+    readings, file = [], store.File
+    monkeypatch.setattr(store, "File", lambda path: readings.append(path) or file(path))
+    ex.sweep(square, {"x": range(100)}, name="s", recompute=True)
+    ex.sweep(lambda x: {"renamed": x}, {"x": range(100)}, name="s")
+    assert len(readings) <= 7
+    assert len(store.paths("s")[1].read_text().splitlines()) == 1 + 400
+
+
+def test_a_kill_before_tidying_doubles_no_row(monkeypatch):
+    ex.sweep(square, {"x": [1, 2]}, name="s")
+    monkeypatch.setattr(store, "tidy", lambda *arguments: None)
+    ex.sweep(square, {"x": [1, 2]}, name="s", recompute=True)
+    assert ex.load("s", own=True)["x"].tolist() == [1, 2]
+
+
+def test_rows_of_two_versions_are_pointed_out(capsys):
+    ex.sweep(square, {"x": 1}, name="s")
+    path = store.paths("s")[1]
+    path.write_text(path.read_text().replace(lc.__version__, "0.0.9"))
+    assert "mix" not in capsys.readouterr().out
+    runs = ex.sweep(square, {"x": [1, 2]}, name="s").assign(method="a")
+    sentence = f"mix versions of lowcross: 0.0.9 and {lc.__version__}"
+    assert sentence in capsys.readouterr().out
+    assert sentence in ex.table(ex.summarize(runs, ["x", "method"], "y")).note
+
+
+def test_dask_says_that_it_waits_and_sends_the_data_once(capsys, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    data, sent, submit = os.urandom(10**6), [], distributed.Client.submit
+
+    def counted(self, function, *arguments, **options):
+        sent.append(len(cloudpickle.dumps(arguments)))
+        return submit(self, function, *arguments, **options)
+
+    monkeypatch.setattr(distributed.Client, "submit", counted)
+    options = {"n_workers": 0, "threads_per_worker": 1, "host": "127.0.0.1"}
+    with (
+        distributed.LocalCluster(dashboard_address="127.0.0.1:0", **options) as cluster,
+        ThreadPoolExecutor(1) as background,
+    ):
+        options = {"name": "s", "scheduler": cluster.scheduler_address}
+        job = background.submit(ex.sweep, lambda x: {"y": data[x]}, {"x": range(9)}, **options)
+        while "Waiting for workers" not in capsys.readouterr().out:
+            assert not job.done(), job.result()
+            time.sleep(0.05)
+        cluster.scale(1)
+        assert job.result(timeout=120)["y"].tolist() == list(data[:9])
+    assert len(sent) == 9 and sum(sent) < len(data) / 10

@@ -70,3 +70,11 @@ def test_result_rows_open_and_resume(release, tmp_path, monkeypatch):
     assert runs["stored"].tolist() == [True] * len(expected) + [False]
     for rows in (runs, ex.load("rows", own=True)):
         assert rows[list(expected[0])][:-1].to_dict("records") == expected
+
+
+def test_a_recomputed_row_replaces_that_of_the_release(release, tmp_path, monkeypatch):
+    shutil.copy(release / "rows.csv", tmp_path)
+    monkeypatch.setenv("LOWCROSS_RESULTS", str(tmp_path))
+    ex.sweep(record.measure, record.GRID | {"x": 1}, name="rows", recompute=True)
+    rows = ex.load("rows", own=True).sort_values("x")
+    assert rows["version"].tolist() == [lc.__version__] * 2 + [release.name] * 2

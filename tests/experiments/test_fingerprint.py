@@ -1,0 +1,156 @@
+"""A stored row is never served for changed code, and is served for unchanged code."""
+
+import importlib
+import runpy
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+import pytest
+
+from lowcross import experiments as ex
+from lowcross.experiments import old_keys, source_code
+from lowcross.experiments.fingerprint import Walk
+
+PRELUDE = """
+import collections, dataclasses, enum, functools, os, re, sys, threading, types, typing
+import numba, numpy as np, pandas as pd
+"""
+HELPER = "K = {k}\ndef get(): return K\nclass Box:\n    _k = {k}\n"
+# Each defines g(), which returns k. The flag says whether 0.1.0 watched all that g reaches.
+WATCHED = {
+    "constant": ("def g(): return {k}", True),
+    "global": ("K = {k}\ndef g(): return [K for _ in 'a'][0]", True),
+    "default": ("K = {k}\ndef g(k=K): return k", True),
+    "closure": ("g = (lambda k: lambda: k)({k})", True),
+    "partial": ("g = functools.partial(abs, {k})", True),
+    "array": ("A = np.array([{k}])\ndef g(): return A[0]", True),
+    "frame": ("A = pd.DataFrame([['a', {k}]])\ndef g(): return A[1][0]", True),
+    "module": ("import helper\ndel helper.Box\ndef g(): return helper.get()", True),
+    "imported function": ("from helper import get as g", True),
+    "class": ("class C:\n    k = {k}\n    def get(self): return self.k\ng = C().get", True),
+    "memoized": ("K = {k}\n@functools.cache\ndef g(): return K", True),
+    "numba": ("K = {k}\n@numba.njit\ndef g(): return K", True),
+    "import in the body": ("def g():\n    import helper\n    return helper.K", False),
+    "from in the body": ("def g():\n    from helper import get\n    return get()", False),
+    "private constant": ("from helper import Box\ndef g(): return Box._k", False),
+    "private classmethod": (
+        "class C:\n    @classmethod\n    def _k(cls): return {k}\ndef g(): return C._k()",
+        False,
+    ),
+    "property": ("class C:\n    _k = property(lambda self: {k})\ndef g(): return C()._k", False),
+    "slots": ("class C: __slots__ = 'k'\nc = C()\nc.k = {k}\ndef g(): return c.k", False),
+    "function attribute": ("def g(): return g.k\ng.k = {k}", False),
+    "class in the body": ("K = {k}\ndef g():\n    class C: k = K\n    return C.k", False),
+    "inside an object": (
+        "import helper\nD = collections.deque([helper.get])\ng = lambda: D[0]()",
+        False,
+    ),
+    "vectorized": ("v = np.vectorize(lambda x: {k})\ndef g(): return int(v(0))", None),
+    "enum": ("class E(enum.Enum): A = {k}\ndef g(): return E.A.value", False),
+    "dataclass": ("@dataclasses.dataclass\nclass C: k: int = {k}\ndef g(): return C().k", None),
+    "named tuple": (
+        "class T(typing.NamedTuple):\n    a: int\n    def k(self): return {k}\n"
+        "t = T(0)\ng = lambda: t.k()",
+        False,
+    ),
+    "default factory": ("D = collections.defaultdict(lambda: {k})\ng = lambda: D.copy()[0]", False),
+    "pattern": ("P = re.compile('{k}')\ndef g(): return int(P.pattern)", True),
+}
+UNWATCHED = {
+    "query": "K = {k}\ndef g(): return len(pd.DataFrame(dict(a=range(5))).query('a < @K'))",
+    "query by name": "K, Q = {k}, 'a < @K'\ng = lambda: len(pd.DataFrame(dict(a=[0, 1])).query(Q))",
+    "pandas eval": "K = {k}\ndef g(): return int(pd.eval('K'))",
+    "eval": "K = {k}\ndef g(): return eval('K')",
+    "globals": "K, every = {k}, globals\ndef g(): return every()['K']",
+    "importlib": "from importlib import import_module as load\ndef g(): return load('helper').K",
+    "sys.modules": "import helper\ndef g(): return sys.modules['helper'].K",
+    "environment": "os.environ['LC_K'] = '{k}'\ndef g(): return int(os.environ['LC_K'])",
+    "lock": "L = threading.local()\nL.k = {k}\ndef g(): return L.k",
+    "failing import": "def g():\n    try: import absent\n    except ImportError: return {k}",
+}
+
+
+@pytest.fixture
+def start(tmp_path, monkeypatch):
+    """Write a script and its helper module for some k, run both afresh, and return f."""
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
+    monkeypatch.setenv("LC_K", "")
+
+    def start(script, k, remark=""):
+        sys.modules.pop("helper", None)
+        (tmp_path / "helper.py").write_text(remark + HELPER.format(k=k))
+        text = f"{PRELUDE}{remark}{script.format(k=k)}\ndef f(x): return {{'y': g()}}\n"
+        (tmp_path / "script.py").write_text(text)
+        importlib.invalidate_caches()
+        namespace = {"__name__": "__main__"}
+        exec(compile(text, str(tmp_path / "script.py"), "exec"), namespace)
+        return namespace["f"]
+
+    yield start
+    sys.modules.pop("helper", None)
+
+
+def run(function, **options):
+    row = ex.sweep(function, {"x": 0}, name="s", **options).iloc[0]
+    return row["y"], row["stored"]
+
+
+@pytest.mark.parametrize("name", WATCHED)
+def test_what_is_watched(start, name):
+    script, covered = WATCHED[name]
+    assert run(start(script, 1)) == (1, False)
+    assert run(start(script, 2)) == (2, False)
+    assert run(start(script, 1, "# a comment\n\n")) == (1, True)
+    first, second = (old_keys.key_maker(start(script, k)) for k in (1, 2))
+    assert covered is None or bool(first) == covered
+    assert not first or first("") != second("")
+
+
+@pytest.mark.parametrize("name", UNWATCHED)
+def test_what_cannot_be_followed_runs_again_and_says_why(start, name, capsys):
+    for k in (1, 2, 2):
+        assert run(start(UNWATCHED[name], k)) == (k, False)
+        assert capsys.readouterr().out.startswith("No stored run is reused")
+
+
+@pytest.mark.parametrize("name", ["memoized", "numba"])
+def test_a_value_that_was_frozen_earlier_is_not_stored_under_the_new_one(start, name):
+    f = start(WATCHED[name][0], 1)
+    f(0)
+    f.__globals__["K"] = 2
+    assert run(f) == (2, False)
+
+
+def test_a_module_edited_after_its_import_counts_as_the_code_that_runs(start, tmp_path):
+    script = "import helper\ndef g(): return helper.get()"
+    f = start(script, 1)
+    edited = HELPER.format(k=1).replace("return K", "return K + 10")
+    (tmp_path / "helper.py").write_text(edited)
+    assert run(f) == (1, False)
+    importlib.reload(sys.modules["helper"])
+    assert run(f) == (11, False)
+
+
+@pytest.mark.parametrize("name", ["module", "import in the body"])
+def test_workers_with_another_import_never_store_its_result(start, name, tmp_path, capsys):
+    script = WATCHED[name][0].replace("del helper.Box", "")
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        assert run(start(script, 1), executor=pool) == (1, False)
+        f = start(script, 2)
+        assert run(f, executor=pool) == (2, False)
+        assert "here" not in capsys.readouterr().out
+        sys.modules["helper"].K = 3  # no import gives this
+        assert run(f, executor=pool) == (3, False)
+        assert "Running 1 here: the workers' helper" in capsys.readouterr().out
+
+
+def test_each_function_is_described_once(tmp_path, monkeypatch):
+    chain = "".join(f"def f{i}(): return f{i + 1}() + f{i + 2}() + f0()\n" for i in range(1500))
+    (tmp_path / "chain.py").write_text(chain)
+    described, uses = [], source_code.uses
+    monkeypatch.setattr(source_code, "uses", lambda f: described.append(f) or uses(f))
+    assert not Walk(runpy.run_path(str(tmp_path / "chain.py"))["f0"]).problem
+    assert len(described) == 1500

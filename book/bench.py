@@ -22,6 +22,8 @@ if __name__ == "__main__":
 
     large = pd.DataFrame(case | benchmark.time_large(**case) for case in benchmark.LARGE)
     print(large.round(2).to_string(index=False))
+    refined = pd.DataFrame(case | benchmark.time_refined(**case) for case in benchmark.REFINED)
+    print(f"\nPartitioning and refining:\n{refined.round(2).to_string(index=False)}")
     reads = pd.DataFrame(case | benchmark.time_read(**case) for case in benchmark.READS)
     print(f"\nReading a million edges:\n{reads.round(1).to_string(index=False)}")
     print("\nA new process: {cold:.1f} s cold, {warm:.1f} s warm".format(**benchmark.time_start()))

@@ -59,14 +59,22 @@ class Reduced:
 
     @threaded
     def shuffled(self, order: np.ndarray) -> "Reduced":
-        """The same system with the elements renumbered: new element i is ``order[i]``."""
+        """The same system on some or all elements, renumbered: new element i is ``order[i]``."""
         if self.packed:
             bits = self.ranges_of.bits
             both = packed_rows(transpose_bits(bits, order, self.m)), packed_rows(bits[order])
         else:
             matrix = to_csr(self.ranges_of, self.m)[order]
             both = sparse_rows(matrix.T.tocsr()), sparse_rows(matrix)
-        return replace(self, members=both[0], ranges_of=both[1])
+        return replace(self, n=len(order), members=both[0], ranges_of=both[1])
+
+    @threaded
+    def only(self, kept: np.ndarray) -> "Reduced":
+        """A sparse system with only the marked distinct ranges, for the kernels' use."""
+        matrix = to_csr(self.members, self.n)[kept]
+        members, ranges_of = sparse_rows(matrix), sparse_rows(matrix.T.tocsr())
+        sizes, copies = self.sizes[kept], self.copies[kept]
+        return replace(self, members=members, ranges_of=ranges_of, sizes=sizes, copies=copies)
 
     @threaded
     def to_sparse(self) -> sparse.csr_array:

@@ -1,6 +1,6 @@
 """The set system: n elements and m ranges."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
 import numpy as np
@@ -138,6 +138,8 @@ class SetSystem(Summary):
             )
         if hasattr(sets, "edges"):
             raise TypeError("this is a graph or a hypergraph: pass it to SetSystem.from_graph")
+        if isinstance(sets, Set):  # NetworkX's edges are a mapping too, to their attributes
+            sets = list(sets)
         ranges = list(sets) if isinstance(sets, Mapping) else index_of(sets)
         flat: list[Any] = []
         starts = [0]

@@ -82,3 +82,12 @@ def test_real_networks(networks, name, incidences):
     systems = [datasets.network(name, radius) for radius in (1, 2, 3)]
     assert [system.incidences for system in systems] == incidences
     assert systems[0].n == datasets.NETWORKS[name].n
+
+
+def test_cities():
+    cities = datasets.cities()
+    paris = cities.query("name == 'Paris' and country == 'FR'").iloc[0]
+    assert (round(paris["longitude"]), round(paris["latitude"])) == (2, 49)
+    assert len(cities) > 25_000 and cities.index.is_unique
+    with pytest.raises(ValueError, match="least_population is 15000"):
+        datasets.cities(100)

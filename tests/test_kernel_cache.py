@@ -1,6 +1,7 @@
 """Compiled code never outlives its source."""
 
 import ast
+import re
 import shutil
 import subprocess
 import sys
@@ -50,7 +51,7 @@ def test_kernels_use_only_the_folders_that_their_cache_watches():
             for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
             if isinstance(node, ast.ImportFrom) and node.level
         }
-        if "lowcross.kernels.jit" in used and "\n@" in path.read_text(encoding="utf-8"):
+        if re.search(r"\n@(jit|leaf|inlined|intrinsic)", path.read_text(encoding="utf-8")):
             checked += 1
             assert all(name.startswith((package, "lowcross.kernels")) for name in used), path
     assert checked > 10

@@ -11,7 +11,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial, wraps
 from importlib import import_module
@@ -68,6 +68,13 @@ def in_thread(function: Callable[..., T], *arguments: Any) -> T:
     if _thread.get_ident() != threading.main_thread().ident:
         return function(*arguments)
     return start(function, *arguments)()
+
+
+def together(tasks: Sequence[Callable[[], T]], threads: int) -> list[T]:
+    """Make independent calls, at once if more than one thread is allowed."""
+    if threads == 1:
+        return [in_thread(task) for task in tasks]
+    return [wait() for wait in [start(task) for task in tasks]]
 
 
 def threaded(function: F) -> F:

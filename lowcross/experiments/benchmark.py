@@ -18,8 +18,10 @@ from scipy import sparse
 
 from .. import datasets, generators
 from .._support.names import label
+from ..baselines import kd_tree
 from ..greedy import partition
 from ..io import read
+from ..refinement import refine
 from ..system import SetSystem
 from . import store
 from .fingerprint import Walk
@@ -40,11 +42,25 @@ LARGE = [  # each in a process of its own
         ("random", 10**6, 10, 1000, "part_at_once"),
     ]
 ]
+REFINED = [  # also each in a process of its own
+    dict(zip(SETTING[:4], case, strict=True))
+    for case in [
+        ("halfplanes", 10**6, 4096, 128),
+        ("grid", 524_288, 2, 128),
+        ("power_law", 10**6, 2.5, 256),
+        ("cities", 500, 4096, 128),
+    ]
+]
 READS = expand({"nodes": [10**5, 10**6], "names": ["integer", "text"]})
 
 
 def build(family: str, n: int, shape: float, seed: int = 0) -> SetSystem:
-    """A system by name. ``shape`` is d, β, the radius, the order, or the size of a random range."""
+    """A system by name. ``shape`` is d, β, the radius, the order, m, or a random range's size."""
+    if family == "halfplanes":
+        return generators.halfspaces(n, m=int(shape), seed=seed)
+    if family == "cities":  # n is their least population
+        places = datasets.cities(n)[["longitude", "latitude"]]
+        return generators.balls(places, m=int(shape), seed=seed)
     if family in datasets.NETWORKS:
         return datasets.network(family, int(shape))
     if family == "plane":
@@ -95,7 +111,29 @@ def against_rust(timed: pd.DataFrame) -> pd.DataFrame:
 
 def time_large(**case: Any) -> dict[str, float]:
     """The time to build and to partition a system, and the peak memory of the whole process."""
-    code = f"from {__name__} import _report; _report(**{case!r})"
+    return _apart("_report", case)
+
+
+def time_refined(**case: Any) -> dict[str, float]:
+    """κ and the time of ``partition`` with ``refine``, beside a k-d tree, and the peak memory."""
+    return _apart("_report_refined", case)
+
+
+def _report_refined(family: str, n: int, shape: float, t: int) -> None:
+    for small in (build("grid", 20_000, 2), build("power_law", 20_000, 3)):  # compile first
+        refine(small, partition(small, 4, progress=False), effort=0.01, progress=False)
+    refine(small, np.arange(small.n) // 2, effort=0.01, progress=False)
+    system = build(family, n, shape)
+    start = partition(system, t, seed=0, progress=False)
+    result = refine(system, start, seed=0, progress=False)
+    row = {"elements": system.n, "MinWeight": start.crossing_number, "κ": result.crossing_number}
+    costs = {"seconds": start.seconds + result.seconds, "GB": _peak_bytes() / 1e9}
+    tree = math.nan if system.points is None else kd_tree(system, t).crossing_number
+    print(json.dumps(row | {"k-d tree": tree} | costs))
+
+
+def _apart(report: str, case: dict[str, Any]) -> dict[str, float]:
+    code = f"from {__name__} import {report}; {report}(**{case!r})"
     return json.loads(subprocess.check_output([sys.executable, "-c", code]))
 
 

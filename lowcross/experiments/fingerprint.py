@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
 from importlib import import_module
-from types import BuiltinFunctionType, CellType, FunctionType, MappingProxyType, ModuleType
+from types import CellType, FunctionType, MappingProxyType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -138,6 +138,8 @@ class Walk:
         """An installed thing counts by its name. The user's own waits its turn in ``own``."""
         module = value.__name__ if isinstance(value, ModuleType) else value.__module__
         self._check_name(module, getattr(value, "__name__", ""))
+        if code.made_by_a_compiler(module):
+            return value.__name__
         if code.installed(module) and (address(value) or module == "builtins"):
             return module, getattr(value, "__qualname__", "")
         self.own.append(value)
@@ -169,9 +171,9 @@ class Walk:
         if isinstance(reduced, str):
             module = getattr(value, "__module__", None) or kind.__module__
             self._check_name(module, reduced)
-            if isinstance(value, BuiltinFunctionType | np.ufunc) and not code.installed(module):
-                raise Unwatched(f"it calls {reduced}, which is compiled and not installed")
-            return module, reduced, code.installed(module) or self._each(kind, vars(value))
+            if not code.installed(module):
+                raise Unwatched(f"it uses {reduced}, which is not installed and shows no code")
+            return module, reduced
         pieces = [list(x) if isinstance(x, Iterator) else x for x in reduced]
         extra = None if code.installed(kind.__module__) else getattr(value, "__dict__", None)
         return self._each(kind, extra, *pieces)

@@ -27,10 +27,15 @@ def installed_file(file: str) -> bool:
     return packaged or file.startswith("<frozen") or any(map(path.is_relative_to, _INSTALLED))
 
 
+def made_by_a_compiler(module: Any) -> bool:
+    """Whether this is the `__module__` of one of the types that Cython or pybind11 keep inside."""
+    return not isinstance(module, str | None) or str(module).startswith(("_cython_", "pybind11_"))
+
+
 def installed(module: str | None) -> bool:
     """The same for a module's name. Nothing is imported to find out."""
-    if module is not None and not isinstance(module, str):
-        return True  # a type that Cython made
+    if made_by_a_compiler(module):
+        return True
     top = (module or "__main__").partition(".")[0]
     if top == "__main__":
         return False

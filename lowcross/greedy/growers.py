@@ -112,6 +112,14 @@ class MinWeight(Grower):
             array *= 2.0**-RESCALE
 
 
+def min_weight_labels(reduced: Reduced, sizes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """MinWeight's partition, for the algorithms that start from one."""
+    grower, labels = MinWeight(reduced, reweight=True), np.empty(reduced.n, np.int32)
+    grower.run(sizes, rng.permutation(reduced.n), lambda steps: None)
+    labels[grower.order] = np.repeat(np.arange(len(sizes)), sizes)
+    return labels
+
+
 class GreedyPotential(MinWeight):
     """Add the first element that the potential admits; failing that, the one of least ω."""
 

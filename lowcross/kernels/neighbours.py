@@ -1,4 +1,4 @@
-"""Pairs of elements that lie in different parts and would do well in the same one."""
+"""Elements are near if few ranges separate them: if their rows of bits differ little."""
 
 from typing import Any
 
@@ -8,11 +8,13 @@ from numba.extending import intrinsic
 
 from .jit import inlined, jit
 from .random import Stream, below, new_stream, uniform
-from .rows import Rows
+from .rows import Rows, transpose_bits
 
 NEIGHBOURS = 16
 TREES = 4
 LEAF = 64
+PROBES = 8  # rows among which a far one is looked for
+SIGNATURE = 2048  # the most ranges by which distances are measured
 
 
 @intrinsic
@@ -83,62 +85,75 @@ def nearest(bits: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     return near
 
 
-@jit
-def near_pairs(near: np.ndarray, labels: np.ndarray, draws: int, stream: Stream) -> np.ndarray:
-    """Draw from the pairs of neighbours that lie in different parts, if there are any."""
-    split = np.empty((near.size, 2), np.int32)
-    count = 0
-    for x in range(len(near)):
-        for j in range(NEIGHBOURS):
-            split[count, 0], split[count, 1] = x, near[x, j]
-            count += labels[x] != labels[np.uint32(near[x, j])]
-    pairs = np.empty((draws if count else 0, 2), np.int32)
-    for i in range(len(pairs)):
-        j = below(stream, count)
-        pairs[i, 0], pairs[i, 1] = split[j, 0], split[j, 1]
-    return pairs
+@inlined
+def _farthest(bits: np.ndarray, rows: np.ndarray, x: int, stream: Stream) -> int:
+    """The farthest from x among a few of the rows."""
+    best, most = x, -1
+    for _ in range(min(len(rows), PROBES)):
+        y = rows[below(stream, len(rows))]
+        if _distance(bits, x, y) > most:
+            best, most = y, _distance(bits, x, y)
+    return best
 
 
 @jit
-def range_pairs(
-    members: Rows, ranges: np.ndarray, draws: np.ndarray, labels: np.ndarray, stream: Stream
-) -> np.ndarray:
-    """Draw ``draws[i]`` pairs (x, z) from sparse ``ranges[i]``, and keep those in different parts.
+def halve_rows(bits: np.ndarray, order: np.ndarray, least: int, most: int, stream: Stream) -> None:
+    """Sort ``order`` into a tree whose nodes are compact, as a k-d tree does with coordinates.
 
-    Of six candidates, x is the one whose part has the fewest of the range's elements.
+    A node is halved along the line between two rows that lie far apart. While it is longer than
+    ``most``, the cut is at a multiple of that; halving ends at ``least`` rows.
     """
-    pairs, held = np.empty((draws.sum(), 2), np.int32), np.zeros(len(labels), np.int32)
-    count = 0
-    for i in np.flatnonzero(draws):
-        row = members.indices[members.starts[ranges[i]] : members.starts[ranges[i] + 1]]
-        for x in row:
-            held[labels[x]] += 1
-        for _draw in range(draws[i]):
-            x, z = row[below(stream, len(row))], row[below(stream, len(row))]
-            for _rival in range(5):
-                other = row[below(stream, len(row))]
-                x = other if held[labels[other]] < held[labels[x]] else x
-            pairs[count, 0], pairs[count, 1] = x, z
-            count += labels[x] != labels[z]
-        for x in row:
-            held[labels[x]] = 0
-    return pairs[:count]
+    nodes = [(0, len(order))]
+    while nodes:
+        begin, end = nodes.pop()
+        rows = order[begin:end]
+        if len(rows) <= least:
+            continue
+        a = _farthest(bits, rows, rows[below(stream, len(rows))], stream)
+        b = _farthest(bits, rows, a, stream)
+        along = np.empty(len(rows), np.int32)
+        for i, x in enumerate(rows):
+            along[i] = _distance(bits, x, a) - _distance(bits, x, b)
+        rows[:] = _sorted_by(rows, along)
+        unit = most
+        while unit >= len(rows):
+            unit //= 2
+        cut = begin + max(1, (len(rows) + unit) // (2 * unit)) * unit
+        nodes.append((begin, cut))
+        nodes.append((cut, end))
 
 
 @jit
-def by_parts(pairs: np.ndarray, labels: np.ndarray, rank: np.ndarray) -> np.ndarray:
-    """The pairs, sorted by the lower ``rank`` of their two parts and then by the higher."""
-    keys = np.empty(len(pairs), np.int32)
-    for higher in (True, False):
-        places = np.zeros(len(rank) + 1, np.int64)
-        for i in range(len(pairs)):
-            p, q = rank[labels[pairs[i, 0]]], rank[labels[pairs[i, 1]]]
-            keys[i] = max(p, q) if higher else min(p, q)
-            places[keys[i] + 1] += 1
-        places = np.cumsum(places)
-        out = np.empty_like(pairs)
-        for i, key in enumerate(keys):
-            out[places[key], 0], out[places[key], 1] = pairs[i, 0], pairs[i, 1]
-            places[key] += 1
-        pairs = out
-    return pairs
+def _sorted_by(rows: np.ndarray, keys: np.ndarray) -> np.ndarray:
+    """A counting sort, since the keys are small whole numbers."""
+    low = keys.min()
+    places = np.zeros(keys.max() - low + 2, np.int64)
+    for key in keys:
+        places[key - low + 1] += 1
+    places, out = np.cumsum(places), np.empty_like(rows)
+    for i, key in enumerate(keys):
+        out[places[key - low]] = rows[i]
+        places[key - low] += 1
+    return out
+
+
+@jit
+def outside_pattern(
+    bits: np.ndarray, rows: np.ndarray, labels: np.ndarray, patterns: np.ndarray, masks: np.ndarray
+) -> np.ndarray:
+    """For each of the rows, whether it differs from its label's pattern within that one's mask."""
+    out = np.empty(len(rows), np.bool_)
+    for i, x in enumerate(rows):
+        p, differs = labels[i], np.uint64(0)
+        for w in range(bits.shape[1]):
+            differs |= (bits[x, w] ^ patterns[p, w]) & masks[p, w]
+        out[i] = differs != 0
+    return out
+
+
+def signatures(members: Rows, ranges_of: Rows, rng: np.random.Generator) -> np.ndarray:
+    """For each element of a packed system, a row of bits by which to measure distances."""
+    m, n = len(members.bits), len(ranges_of.bits)
+    if m <= SIGNATURE:
+        return ranges_of.bits
+    return transpose_bits(members.bits, rng.permutation(m)[:SIGNATURE], n)

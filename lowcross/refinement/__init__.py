@@ -1,5 +1,11 @@
-"""Refinement by annealed swaps."""
+"""Lower the crossing number of any partition by swapping elements between its parts.
 
-from .search import refine
+Read it from the top down. ``refining`` picks the start and the plan; ``levels`` solves a large
+dense system from coarse to fine; ``search`` steers the rounds of annealing; ``lanes`` runs half of
+the parts through one round. ``annealing``, ``pairs``, ``tallies`` and ``swap_cost`` are its
+kernels, ``bounds`` says when to stop, and ``tuning`` holds every number that was tuned.
+"""
+
+from .refining import refine
 
 __all__ = ["refine"]

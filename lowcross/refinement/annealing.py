@@ -1,27 +1,53 @@
 """One round of annealed swaps, over packed ranges or over sparse ones.
 
 For each of the ``pairs`` (x, z), a kernel tries to swap x with two elements of z's part: the
-part's spare, and a new one, which becomes the spare if it does better. It stops early at ``limit``
-units of work. It returns the work done, and the mean over its trials of the cost that they added.
+part's spare, and a new one, which becomes the spare if it does better. It counts its work by the
+steps that it takes, and stops early at ``limit``. It returns the work done, and the mean over its
+trials of the cost that they added.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from ..kernels.blocks import prefetch
 from ..kernels.jit import inlined, jit, leaf
 from ..kernels.random import Stream, below, uniform
 from ..kernels.rows import Rows, list_bits
-from .swap_cost import packed_cost
-from .tallies import Hashes, Parts, Table, fill_hashes, fill_table, shift_hash, shift_table, slot
+from .swap_cost import LINE, packed_cost
+from .tallies import Hashes, Parts, Table, fill_table, shift_hash, shift_table, slot
+from .tuning import NEAR_PARTNER
+
+WINDOW = 16  # pairs on each side of this one, which are mostly of the same two parts
+AHEAD = 4  # pairs whose data is already on its way into the cache
+HOPELESS = 12  # a swap that costs more temperatures than this is never made
 
 
 class Costs(NamedTuple):
     """Range F costs ``w[F]`` φ(c[p, F]) in part p, in units of the temperature."""
 
-    w: np.ndarray  # kept up to date by the kernels; 0 only in the padding at the end
+    w: np.ndarray  # kept up to date by the kernels, and padded with zeros
     steps: np.ndarray  # see ``Parts.first``
     growth: np.ndarray  # ``w[F]`` is multiplied by ``growth[2 + j]`` when F crosses j more parts
+
+
+class Prices:
+    """φ for every count in every size of part, one size after another."""
+
+    def __init__(self, sizes: np.ndarray, exponent: float) -> None:
+        distinct, which = np.unique(sizes, return_inverse=True)
+        shares = np.concatenate([np.minimum(np.arange(s + 2) / s, 1) for s in distinct])
+        phi = (4 * shares * (1 - shares)) ** exponent
+        after = np.column_stack([np.roll(phi, 1), np.roll(phi, -1)])
+        self.steps, self.turns = after - phi[:, None], np.sign(after) - np.sign(phi)[:, None]
+        self.first = (np.cumsum(distinct + 2) - (distinct + 2))[which]
+
+    def costs(self, w: np.ndarray, growth: float) -> Costs:
+        """The costs, if each crossing multiplies its range's weight by ``growth``."""
+        # Price a step halfway between the old weight and the new, so that its undoing refunds it.
+        steps = self.steps * growth ** (self.turns / 2)
+        arrays = np.append(w, np.zeros(-len(w) % LINE)), steps, growth ** np.arange(-2, 3)
+        return Costs(*(array.astype(np.float32) for array in arrays))
 
 
 @inlined
@@ -29,8 +55,8 @@ def _partner(parts: Parts, pairs: np.ndarray, i: int, q: int, spare: bool, strea
     """An element of part q: its spare, one from a pair of the same two parts, or any."""
     if spare and parts.labels[parts.spares[q]] == q:
         return parts.spares[q]
-    if uniform(stream) < 0.6:
-        j = min(max(i + below(stream, 33) - 16, 0), len(pairs) - 1)
+    if uniform(stream) < NEAR_PARTNER:
+        j = min(max(i + below(stream, 2 * WINDOW + 1) - WINDOW, 0), len(pairs) - 1)
         for side in range(2):
             if parts.labels[pairs[j, side]] == q:
                 return pairs[j, side]
@@ -40,7 +66,7 @@ def _partner(parts: Parts, pairs: np.ndarray, i: int, q: int, spare: bool, strea
 @inlined
 def _accepts(cost: float, stream: Stream) -> bool:
     """The Metropolis rule."""
-    return cost <= 0 or (cost < 12 and uniform(stream) < np.exp(-cost))
+    return cost <= 0 or (cost < HOPELESS and uniform(stream) < np.exp(-cost))
 
 
 @inlined
@@ -54,10 +80,16 @@ def _swap(parts: Parts, x: int, y: int) -> None:
 
 @jit
 def anneal_packed(
-    bits: np.ndarray, parts: Parts, pairs: np.ndarray, costs: Costs, limit: int, stream: Stream
+    bits: np.ndarray,
+    counts: np.ndarray,
+    parts: Parts,
+    pairs: np.ndarray,
+    costs: Costs,
+    limit: int,
+    stream: Stream,
 ) -> tuple[int, float]:
-    """``bits`` holds each element's ranges, in rows as long as ``costs.w``."""
-    table = fill_table(bits, int(np.count_nonzero(costs.w)), parts, costs.steps)
+    """``bits`` holds each element's ranges, in rows as long as ``costs.w``. ``counts`` is c."""
+    table = fill_table(counts, len(costs.w), parts, costs.steps)
     return _packed(bits, table, parts, pairs, costs, limit, stream, np.empty(64, np.int32))
 
 
@@ -103,12 +135,17 @@ def _packed(
 
 @jit
 def anneal_sparse(
-    ranges_of: Rows, parts: Parts, pairs: np.ndarray, costs: Costs, limit: int, stream: Stream
+    ranges_of: Rows,
+    hashes: Hashes,
+    parts: Parts,
+    pairs: np.ndarray,
+    costs: Costs,
+    limit: int,
+    stream: Stream,
 ) -> tuple[int, float]:
     """``ranges_of`` lists each element's ranges."""
     k = len(costs.w)
     holder, terms = np.full(k, -1, np.int32), np.zeros(k, np.float32)
-    hashes = fill_hashes(ranges_of, k, parts)
     return _sparse(ranges_of, hashes, parts, pairs, costs, limit, stream, holder, terms)
 
 
@@ -128,6 +165,9 @@ def _sparse(
     w, steps, growth = costs
     work, trials, uphill = 0, 0, 0.0
     for i in range(len(pairs)):
+        soon, later = min(i + AHEAD, len(pairs) - 1), min(i + 2 * AHEAD, len(pairs) - 1)
+        prefetch(starts, pairs[later, 0])
+        prefetch(indices, starts[pairs[soon, 0]])
         x = pairs[i, 0]
         p, q = parts.labels[x], parts.labels[pairs[i, 1]]
         of_x = indices[starts[x] : starts[x + 1]]
@@ -138,6 +178,8 @@ def _sparse(
             holder[f], terms[f] = x, w[f] * _move_cost(hashes, parts, steps, f, p, q)
             there += terms[f]
         work += 40 + 8 * len(of_x)
+        if there > HOPELESS:
+            continue
         least = np.inf
         for attempt in range(2):
             y = _partner(parts, pairs, i, q, attempt == 0, stream)

@@ -1,207 +1,176 @@
-"""Lower the crossing number of any partition by swapping elements between its parts.
+"""Anneal E = Σ w(F) φ(c[p, F]) over parts p and ranges F.
 
-The search anneals Σ w(F) φ(c[p, F]) over parts p and ranges F, where c[p, F] counts the elements
-of p in F, and φ(c) = (4c(s - c)/s²)^a for a part of size s. As a falls to 0, φ becomes "F crosses
-p". Between rounds, the weights w move to the ranges that cross the most parts.
+c[p, F] counts the elements of p in F, and φ(c) = (4c(s - c)/s²)^a for a part of size s: a smooth
+form of "F crosses p". Between rounds, the weights w move to the ranges that cross the most parts.
 """
 
 import math
-import time
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from .. import memory
-from .._support import checks
-from .._support.progress import progress_bar
-from ..crossing import check_system
-from ..kernels.crossing import count_crossings
-from ..kernels.neighbours import by_parts, near_pairs, nearest, range_pairs
+from .._support.interrupts import together
 from ..kernels.random import new_stream
-from ..kernels.rows import transpose_bits
-from ..result import Partition
-from ..storage import Reduced, sparse_rows, to_csr
-from ..system import SetSystem
-from .annealing import Costs, anneal_packed, anneal_sparse
+from . import tuning
+from .annealing import Prices
+from .lanes import Level, Round, crossings, run_lane
 from .swap_cost import LINE
-from .tallies import Parts, pack_columns
+from .tallies import pack_columns
 
-# Each pair goes geometrically from its first value to its second in the course of a run.
-EXPONENT = 0.55, 0.17  # a
-TEMPERATURE = 0.35, 0.045  # in units of Σ w(F) κ(F) / n
-UPHILL = 0.08, 0.005  # cool further while the mean trial adds more than this, in temperatures
-ACTIVE = 512, 4096  # the most ranges in a packed round
-
-# log w(F) is κ(F) / √(κ/10) times PROMPT, plus a history of the same: over a whole run, that
-# gathers at the rate GATHER and fades at the rate FADE.
-PROMPT = 0.25, 1.1
-GATHER, FADE = 7.0, 3.0
-
-LIGHT = 0.05  # ranges that weigh less, in temperatures, are sampled
+LANES = 2  # however many threads there are, so that the labels never depend on them
 CELLS = 2**21  # the most counts that a packed round keeps, unless that leaves under LINE ranges
-WORK = 10**9  # at effort 1; the kernels' unit is a nanosecond or two
-ROUNDS = 200  # at effort 1, if they are cheap to set up
+ROUND_WORK = 5e8  # the most in one round, which goes on to its end after Ctrl-C
+PAIR_WORK = 3000  # a high guess at the work for one pair, until a round has measured it
+FEWEST_ROUNDS = 10
 
 
-def refine(
-    system: SetSystem,
-    partition: Any,
-    *,
-    effort: float = 1.0,
-    seed: checks.Seed = None,
-    progress: bool = True,
-) -> Partition:
-    """Lower a partition's crossing number by annealed swaps of two elements.
+class Plan(NamedTuple):
+    """How long a run is, and where it begins."""
 
-    Every label keeps its number of elements, and the crossing number never rises.
-
-    Parameters
-    ----------
-    system
-        The set system.
-    partition
-        A Partition, one label of any kind for each element in ``system.elements`` order, or a
-        mapping from element names to labels. It is not changed.
-    effort
-        Scales the work. At 1, a system of some thousands of elements takes a few seconds.
-    seed
-        An integer or a NumPy generator. Work is counted and never timed, so a seed repeats its
-        result within a release, whatever else the machine is doing.
-    progress
-        Show a progress bar once the run has lasted two seconds.
-    """
-    began = time.perf_counter()
-    check_system(system)
-    labels = checks.labels(partition, system.elements)
-    effort = checks.number("effort", effort)
-    rng = checks.rng(seed)
-    names, codes = checks.codes(labels)
-    reduced, t = system.reduced, len(names)
-    if effort and reduced.m and 1 < t < system.n:
-        counts = 12 * LINE * t if reduced.packed else 20 * int(reduced.sizes.sum())
-        memory.require(counts + 600 * system.n, f"refining {t:,} parts")
-        rounds, work = _plan(reduced, t, effort)
-        with progress_bar(rounds, "refine", progress) as advance:
-            for best in _Search(reduced, codes, rng).run(rounds, work):
-                codes = best
-                advance(1)
-    seconds = time.perf_counter() - began
-    return Partition.from_labels(system, names[codes], method="refined", seconds=seconds)
+    rounds: int
+    work: float  # in each round
+    begin: float = 0.0  # the share of the schedule that it skips
+    chill: float = 1.0  # the factor on the first round's temperature
+    uphill: float = 1.0  # the factor on UPHILL
+    pace: float = 1.0  # the factor on GATHER and FADE
+    by_size: float = 0.0  # a sparse range draws pairs in proportion to this power of its size
 
 
-def _plan(reduced: Reduced, t: int, effort: float) -> tuple[int, int]:
-    """The number of rounds, and the work in each."""
-    n = reduced.n
-    usual = WORK * max(0.02, min(n / 4000, 1), n / 30_000)
-    set_up = (
-        100 * n + 4000 * t + (n * reduced.m / 64 if reduced.packed else 4 * reduced.sizes.sum())
-    )
-    rounds = min(ROUNDS, max(ROUNDS / 4, usual / 2 / set_up)) * math.sqrt(effort)
-    rounds = max(10, rounds, effort * usual / 5e7)  # Ctrl-C is heard between rounds
-    return round(rounds), math.ceil(effort * usual / rounds)
+def plan(n: int, effort: float, rounds: int, work: float = 1.0, **rest: float) -> Plan:
+    """A run over n elements, with so many rounds and this share of the usual work at effort 1."""
+    small, large = tuning.USUAL
+    scale = (n / large) ** tuning.GROWTH if n > large else min(n / small, 1)
+    total = effort * work * tuning.WORK * max(scale, tuning.LEAST_WORK)
+    rounds = round(max(FEWEST_ROUNDS, rounds * math.sqrt(effort), total / ROUND_WORK))
+    return Plan(rounds, total / rounds, **rest)
 
 
-def _between(ends: tuple[float, float], share: float) -> float:
+def between(ends: tuple[float, float], share: float) -> float:
     return ends[0] * (ends[1] / ends[0]) ** share
 
 
-class _Search:
-    """A partition that is being annealed."""
+def score(kappa: np.ndarray) -> tuple[int, int]:
+    """κ, and how many ranges reach it. Lower is better."""
+    top = kappa.max(initial=0)
+    return int(top), int(np.count_nonzero(kappa == top))
 
-    def __init__(self, reduced: Reduced, codes: np.ndarray, rng: np.random.Generator) -> None:
-        self.reduced, self.rng = reduced, rng
-        sizes = np.bincount(codes)
-        distinct, which = np.unique(sizes, return_inverse=True)
-        # 4c(s - c)/s² for c = 0, ..., s + 1 and each size s, one after another.
-        shares = [np.minimum(np.arange(s + 2) / s, 1) for s in distinct]
-        self.mixed = np.concatenate([4 * share * (1 - share) for share in shares])
-        first = np.cumsum(distinct + 2) - (distinct + 2)
-        order, starts = np.argsort(codes, kind="stable"), np.append(0, np.cumsum(sizes))
-        spares = order[starts[:-1]]
-        self.parts = Parts(
-            codes.astype(np.int32), order, np.argsort(order), starts, first[which], spares
+
+class Best:
+    """The best labels so far."""
+
+    def __init__(self, labels: np.ndarray, kappa: np.ndarray) -> None:
+        self.labels, self.score = labels.copy(), score(kappa)
+        self.kappa, at_kappa = self.score
+        self.close = at_kappa <= tuning.CLOSE * np.count_nonzero(kappa == self.kappa - 1)
+
+
+class Search:
+    """Runs of annealing. What one learns about the ranges carries over to the next."""
+
+    def __init__(self, rng: np.random.Generator, threads: int, advance: Callable[[int], None]):
+        self.rng, self.threads, self.advance = rng, threads, advance
+        self.history = np.zeros(0)
+
+    def run(self, level: Level, labels: np.ndarray, plan: Plan, floor: int = 0) -> np.ndarray:
+        """The best labels that a run meets. It stops as soon as κ is down to ``floor``."""
+        t, prices = len(level.sizes), Prices(level.sizes, tuning.EXPONENT)
+        labels, spares = labels.astype(np.int32), np.zeros(t, np.int32)
+        kappa, ranges = crossings(level, labels, np.arange(t)), _Ranges(level)
+        if len(self.history) != len(kappa):
+            self.history = np.zeros(len(kappa))
+        lanes = LANES if t >= 2 * LANES else 1
+        best, chill, draws = Best(labels, kappa), plan.chill, int(plan.work / PAIR_WORK) + 1
+
+        for share, overtime in _schedule(plan):
+            if best.kappa <= floor or (overtime and not best.close):
+                break
+            w, growth = self.weights(kappa, best.kappa, share, plan.pace / plan.rounds)
+            urge = w * np.maximum(kappa, 1)
+            temperature = (
+                chill * between(tuning.TEMPERATURE, share) * urge.sum() / level.sizes.sum()
+            )
+            active, w, bits = ranges.choose(w / temperature, self.rng)
+            costs = prices.costs(w, growth)
+            urge, limit = w * np.maximum(kappa[active], 1), int(2 * plan.work / lanes)
+            urge *= level.reduced.sizes[active] ** plan.by_size
+            todo = Round(active, bits, costs, prices.first, draws * urge / urge.sum(), draws, limit)
+
+            halves = zip(
+                np.array_split(self.rng.permutation(t), lanes),
+                [new_stream(self.rng) for _ in range(lanes)],
+                strict=True,
+            )
+            tasks = [partial(run_lane, level, todo, labels, spares, *half) for half in halves]
+            done = together(tasks, self.threads)
+            for lane in done:
+                labels[lane.elements], spares[lane.chosen] = lane.labels, lane.spares
+            kappa = np.sum([lane.kappa for lane in done], axis=0)
+            if score(kappa) < best.score:
+                best = Best(labels, kappa)
+
+            draws = int(draws * min(plan.work / lanes / max(lane.work for lane in done), 16)) + 1
+            uphill = max(sum(lane.uphill for lane in done) / lanes, 1e-9)
+            calm = (plan.uphill * between(tuning.UPHILL, share) / uphill) ** tuning.RESPONSE
+            chill = min(1, chill * min(max(calm, tuning.CHILL_STEP[0]), tuning.CHILL_STEP[1]))
+            self.advance(not overtime)
+        return best.labels
+
+    def weights(
+        self, kappa: np.ndarray, least: int, share: float, step: float
+    ) -> tuple[np.ndarray, float]:
+        """w, and the factor by which one more crossing raises a weight during the round."""
+        unit, prompt = math.sqrt(least / tuning.KAPPA_UNIT), between(tuning.PROMPT, share)
+        lead = (kappa - kappa.max()) / unit
+        self.history += step * (tuning.GATHER * lead - tuning.FADE * self.history)
+        logs = prompt * lead + self.history
+        return np.exp(logs - logs.max()), math.exp(prompt / unit)
+
+
+def _schedule(plan: Plan) -> Iterator[tuple[float, bool]]:
+    """For each round, how far through the schedule it is, and whether it is overtime."""
+    for i in range(round(plan.rounds * (1 + tuning.OVERTIME))):
+        yield min(1, plan.begin + (1 - plan.begin) * i / (plan.rounds - 1)), i >= plan.rounds
+
+
+class _Ranges:
+    """Which ranges a round works with, and in which form."""
+
+    def __init__(self, level: Level) -> None:
+        self.reduced, t = level.reduced, len(level.sizes)
+        wanted = tuning.ACTIVE * (1 if level.frozen is None else tuning.STEP)
+        self.most, self.can_pack = max(LINE, min(wanted, CELLS // t)), LINE * t <= CELLS
+        self.bits = None
+        if self.reduced.packed and self.reduced.m <= self.most:
+            self.bits = self.pack(np.arange(self.reduced.m))
+
+    def pack(self, active: np.ndarray) -> np.ndarray:
+        words = -(-len(active) // LINE) * LINE // 64
+        return pack_columns(self.reduced.members, active, self.reduced.n, words)
+
+    def choose(
+        self, w: np.ndarray, rng: np.random.Generator
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+        """The active ranges, their weights, and their bits unless they stay sparse."""
+        # A small sparse system is packed too if a sample stands well for all its ranges.
+        few = (
+            self.can_pack
+            and self.reduced.n < tuning.SPARSE_LARGE
+            and np.minimum(w, 1).sum() < self.most
         )
-        if reduced.packed:
-            sample = rng.permutation(reduced.m)[:1024]
-            self.near = nearest(transpose_bits(reduced.members.bits, sample, reduced.n), rng)
-
-    def run(self, rounds: int, work: int) -> Iterator[np.ndarray]:
-        """Yield the best labels so far after each round."""
-        kappa, least = self.count()
-        best = self.parts.labels.copy()
-        history, chill, draws = np.zeros(len(kappa)), 0.5, 1000
-        for share in (i / (rounds - 1) for i in range(rounds)):
-            if least[0] == 0:
-                return
-            unit, prompt = math.sqrt(least[0] / 10), _between(PROMPT, share)
-            excess = (kappa - kappa.max()) / unit
-            history += (GATHER * excess - FADE * history) / rounds
-            logs = prompt * excess + history
-            w = np.exp(logs - logs.max())
-            scale = (w * np.maximum(kappa, 1)).sum() / self.reduced.n
-            w /= chill * _between(TEMPERATURE, share) * scale
-
-            done, uphill = self.round(kappa, w, math.exp(prompt / unit), share, draws, 4 * work)
-            draws = min(draws * work // done + 1, 16 * draws)
-            calm = _between(UPHILL, share) / max(uphill, 1e-9)
-            chill = min(1, chill * min(max(calm**0.3, 0.7), 1.2))
-
-            kappa, score = self.count()
-            if score < least:
-                least, best = score, self.parts.labels.copy()
-            yield best
-
-    def count(self) -> tuple[np.ndarray, tuple[int, int]]:
-        """The parts that each range crosses; the most of these, and how many ranges reach it."""
-        reduced, parts = self.reduced, self.parts
-        kappa = count_crossings(reduced.ranges_of, reduced.m, parts.order, parts.starts[1:])
-        return kappa, (int(kappa.max()), int(np.count_nonzero(kappa == kappa.max())))
-
-    def costs(self, w: np.ndarray, base: float, a: float) -> Costs:
-        """The costs for exponent a, if each crossing multiplies its range's weight by ``base``."""
-        phi = self.mixed**a
-        after = np.column_stack([np.roll(phi, 1), np.roll(phi, -1)])
-        # Price a step halfway between the old weight and the new, so that its undoing refunds it.
-        steps = (after - phi[:, None]) * base ** ((np.sign(after) - np.sign(phi)[:, None]) / 2)
-        arrays = np.pad(w, (0, -len(w) % LINE)), steps, base ** np.arange(-2, 3)
-        return Costs(*(array.astype(np.float32) for array in arrays))
-
-    def round(
-        self, kappa: np.ndarray, w: np.ndarray, base: float, share: float, draws: int, limit: int
-    ) -> tuple[int, float]:
-        """Try swaps for ``draws`` pairs. Return the work done, and what the mean trial added."""
-        reduced, parts, rng = self.reduced, self.parts, self.rng
-        n, t = reduced.n, len(parts.first)
-        stream = new_stream(rng)
-        most = max(LINE, min(round(_between(ACTIVE, share)), CELLS // t))
-        # A sparse system is packed too if a sample of that size stands well for all its ranges.
-        packed = reduced.packed or (LINE * t <= CELLS and np.minimum(w, 1).sum() < most)
-        active, w = _sample(w, most if packed else len(w), rng)
-        costs = self.costs(w, base, _between(EXPONENT, share))
-
-        if reduced.packed:
-            pairs = near_pairs(self.near, parts.labels, draws, stream)
-        else:
-            urge = w * np.maximum(kappa[active], 1)
-            quotas = (draws * urge / urge.sum() + rng.random(len(w))).astype(np.int64)
-            pairs = range_pairs(reduced.members, active, quotas, parts.labels, stream)
-        pairs = by_parts(pairs, parts.labels, rng.permutation(t))
-
-        if packed:
-            bits = pack_columns(reduced.members, active, n, len(costs.w) // 64)
-            done, uphill = anneal_packed(bits, parts, pairs, costs, limit, stream)
-        else:
-            ranges_of = sparse_rows(to_csr(reduced.members, n)[active].T.tocsr())
-            done, uphill = anneal_sparse(ranges_of, parts, pairs, costs, limit, stream)
-        return done + 30 * draws, uphill
+        if self.bits is not None or not (self.reduced.packed or few):
+            return np.arange(len(w)), w, self.bits
+        active, w = sample(w, self.most, rng)
+        return active, w, self.pack(active)
 
 
-def _sample(w: np.ndarray, most: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+def sample(w: np.ndarray, most: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
     """Up to ``most`` ranges, with weights whose expectation is w: all heavy and some light ones."""
-    light = LIGHT
-    while (chances := np.minimum(w / light, 1)).sum() > most:
-        light *= max(1.1, chances.sum() / most)
-    marks = np.floor(np.cumsum(chances) + rng.random())
+    light = w.sum() / most  # ranges that weigh less are drawn, and then weigh this much
+    for _ in range(2):  # the heavy ranges count once each, which leaves room for more light ones
+        heavy = w >= light
+        light = max(w[~heavy].sum() / max(most - heavy.sum(), 1), light / most)
+    marks = np.floor(np.cumsum(np.minimum(w / light, 1)) + rng.random())
     chosen = np.flatnonzero(np.diff(marks, prepend=0))
     return chosen, np.maximum(w[chosen], light)

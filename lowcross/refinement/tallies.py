@@ -14,10 +14,11 @@ BYTES = np.uint64(0x0101010101010101)
 class Parts(NamedTuple):
     """A partition that can be changed in place."""
 
-    labels: np.ndarray  # for each element, its part
+    labels: np.ndarray  # for each element, its part; negative if it is not among these parts
     order: np.ndarray  # the elements, part by part
     places: np.ndarray  # for each element, where it is in ``order``
     starts: np.ndarray  # where each part begins in ``order``, and n
+    sizes: np.ndarray  # of each part, with any elements that are frozen and so not in ``order``
     first: np.ndarray  # ``steps[first[p] + c]``: the cost, in p, of a count c falling and rising
     spares: np.ndarray  # for each part, an element that was lately cheap to give away
 
@@ -54,25 +55,48 @@ def pack_columns(members: Rows, ranges: np.ndarray, n: int, words: int) -> np.nd
 
 
 @jit
-def fill_table(bits: np.ndarray, used: int, parts: Parts, steps: np.ndarray) -> Table:
-    """The table for the first ``used`` columns of ``bits``, and on to the end of their word."""
-    t, k, words = len(parts.first), 64 * bits.shape[1], (used + 63) // 64
-    counts, space = np.zeros((t, k), np.int32), np.empty(2 * t * k + 16, np.float32)
-    skip = -np.int64(space.ctypes.data // 4) % 16  # so that no block spans two cache lines
-    slopes = space[skip : skip + 2 * t * k].reshape(t, 2, k)
+def group(labels: np.ndarray, t: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The ``order``, ``places`` and ``starts`` of ``Parts``."""
+    starts = np.zeros(t + 1, np.int64)
+    for p in labels:
+        starts[p + 1] += p >= 0
+    starts = np.cumsum(starts)
+    order, places = np.empty(starts[t], np.int32), np.empty(len(labels), np.int32)
+    ends = starts.copy()
+    for x, p in enumerate(labels):
+        if p >= 0:
+            order[ends[p]], places[x] = x, ends[p]
+            ends[p] += 1
+    return order, places, starts
+
+
+@jit
+def add_counts(bits: np.ndarray, order: np.ndarray, starts: np.ndarray, counts: np.ndarray) -> None:
+    """Add to ``counts[p, F]`` the ones in column F among the rows of part p."""
+    words = (counts.shape[1] + 63) // 64
     sums = np.empty((words, 8), np.uint64)  # byte j of [w, b] counts column 64w + 8j + b
-    for p in range(t):
-        for begin in range(parts.starts[p], parts.starts[p + 1], 255):
+    for p in range(len(counts)):
+        for begin in range(starts[p], starts[p + 1], 255):
             sums.fill(0)
-            for x in parts.order[begin : min(begin + 255, parts.starts[p + 1])]:
+            for x in order[begin : min(begin + 255, starts[p + 1])]:
                 for w in range(words):
                     word = bits[x, w]
                     for b in range(8):
                         sums[w, b] += (word >> np.uint64(b)) & BYTES
             for w in range(words):
-                for i in range(64):
+                for i in range(min(64, counts.shape[1] - 64 * w)):
                     counts[p, 64 * w + i] += np.uint8(sums[w, i % 8] >> np.uint64(i - i % 8))
-        for f in range(64 * words):
+
+
+@jit
+def fill_table(counts: np.ndarray, k: int, parts: Parts, steps: np.ndarray) -> Table:
+    """The table for these counts, with room for k ranges."""
+    t, used = counts.shape
+    space = np.zeros(2 * t * k + 16, np.float32)
+    skip = -np.int64(space.ctypes.data // 4) % 16  # so that no block spans two cache lines
+    slopes = space[skip : skip + 2 * t * k].reshape(t, 2, k)
+    for p in range(t):
+        for f in range(used):
             at = np.uint64(parts.first[p] + counts[p, f])
             slopes[p, 0, f], slopes[p, 1, f] = steps[at, 0], steps[at, 1]
     return Table(counts, slopes)
@@ -80,7 +104,7 @@ def fill_table(bits: np.ndarray, used: int, parts: Parts, steps: np.ndarray) -> 
 
 @inlined
 def _more_crossed(parts: Parts, p: int, old: int, new: int) -> int:
-    size = parts.starts[p + 1] - parts.starts[p]
+    size = parts.sizes[p]
     return int((new > 0) & (new < size)) - int((old > 0) & (old < size))
 
 
@@ -117,9 +141,18 @@ def shift_hash(hashes: Hashes, parts: Parts, p: int, f: int, by: int) -> int:
     return _more_crossed(parts, p, count - by, count)
 
 
-@jit
 def fill_hashes(ranges_of: Rows, k: int, parts: Parts) -> Hashes:
     """Tables whose total length is linear in the incidences of the k ranges."""
+    starts, room = _lengths(ranges_of, k, parts)
+    hashes = Hashes(starts, np.zeros((starts[-1], 2), np.int32), room)  # NumPy asks for huge pages
+    hashes.entries[:, 0] = EMPTY
+    _enter(hashes, ranges_of, parts)
+    return hashes
+
+
+@jit
+def _lengths(ranges_of: Rows, k: int, parts: Parts) -> tuple[np.ndarray, np.ndarray]:
+    """Where each table starts, and its room. It starts under two thirds full."""
     t = len(parts.first)
     met, last = np.zeros(t, np.int64), np.full(k, -1, np.int32)
     for x in parts.order:
@@ -130,14 +163,26 @@ def fill_hashes(ranges_of: Rows, k: int, parts: Parts) -> Hashes:
     starts, room, mean = np.zeros(t + 1, np.int64), np.empty(t, np.int64), met.sum() // t
     for p in range(t):
         length = 4
-        while length < min(3 * (met[p] + mean), k):
+        while length < min(met[p] + mean + met[p] // 2, k):
             length *= 2
         starts[p + 1] = starts[p] + length
         room[p] = 2 * k if length >= k else 3 * length // 4
-    hashes = Hashes(starts, np.zeros((starts[t], 2), np.int32), room)
-    for i in range(starts[t]):
-        hashes.entries[i, 0] = EMPTY
+    return starts, room
+
+
+@jit
+def _enter(hashes: Hashes, ranges_of: Rows, parts: Parts) -> None:
     for x in parts.order:
         for f in ranges_of.indices[ranges_of.starts[x] : ranges_of.starts[x + 1]]:
             shift_hash(hashes, parts, parts.labels[x], f, 1)
-    return hashes
+
+
+@jit
+def count_hashed(hashes: Hashes, parts: Parts, m: int) -> np.ndarray:
+    """How many of the parts each range crosses."""
+    crossings = np.zeros(m, np.int64)
+    for p, size in enumerate(parts.sizes):
+        for i in range(hashes.starts[p], hashes.starts[p + 1]):
+            f, count = hashes.entries[i, 0], hashes.entries[i, 1]
+            crossings[max(f, 0)] += (count > 0) & (count < size)
+    return crossings

@@ -1,24 +1,37 @@
 """The refinement kernels against a recount from the incidence matrix."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 import lowcross as lc
-from lowcross.kernels.neighbours import NEIGHBOURS, by_parts, near_pairs, nearest, range_pairs
+from lowcross.kernels.neighbours import NEIGHBOURS, halve_rows, nearest
 from lowcross.kernels.random import new_stream
-from lowcross.refinement.annealing import anneal_packed, anneal_sparse
-from lowcross.refinement.search import _sample, _Search
-from lowcross.refinement.tallies import fill_hashes, fill_table, pack_columns, slot
+from lowcross.refinement.annealing import Prices, anneal_packed, anneal_sparse
+from lowcross.refinement.pairs import by_parts, near_pairs, range_pairs
+from lowcross.refinement.search import sample
+from lowcross.refinement.tallies import (
+    Parts,
+    add_counts,
+    count_hashed,
+    fill_hashes,
+    group,
+    pack_columns,
+    slot,
+)
 from lowcross.storage import pack, to_csr
 
 SIZES = [300, 1, 2, 40, 40, 17]  # the first overflows a byte
 
 
 def make(storage, m, density):
-    rng = np.random.default_rng(m)
+    rng, sizes = np.random.default_rng(m), np.array(SIZES)
     a = rng.random((m, sum(SIZES))) < density
-    reduced = lc.SetSystem.from_matrix(a, storage=storage).reduced
-    search = _Search(reduced, rng.permutation(np.repeat(range(len(SIZES)), SIZES)), rng)
+    reduced, prices = lc.SetSystem.from_matrix(a, storage=storage).reduced, Prices(sizes, 0.5)
+    labels = rng.permutation(np.repeat(range(len(SIZES)), SIZES)).astype(np.int32)
+    parts = Parts(labels, *group(labels, len(SIZES)), sizes, prices.first, np.zeros_like(labels))
+    search = SimpleNamespace(reduced=reduced, parts=parts, rng=rng, costs=prices.costs)
     return search, to_csr(reduced.members, reduced.n).toarray(), rng
 
 
@@ -31,13 +44,25 @@ def phi(a, labels, exponent):
     return ((4 * c * (s - c) / s**2) ** exponent).sum(axis=0)
 
 
+def tallied(search):
+    reduced, parts = search.reduced, search.parts
+    bits = pack_columns(reduced.members, np.arange(reduced.m), reduced.n, -(-reduced.m // 512) * 8)
+    table = np.zeros((len(SIZES), reduced.m), np.int32)
+    add_counts(bits, parts.order, parts.starts, table)
+    return bits, table
+
+
 def anneal(search, pairs, costs, limit=10**9):
     reduced, parts = search.reduced, search.parts
-    pairs = np.array(pairs, np.int32)
+    task = parts, np.array(pairs, np.int32), costs, limit, new_stream(search.rng)
     if reduced.packed:
-        bits = pack_columns(reduced.members, np.arange(reduced.m), reduced.n, len(costs.w) // 64)
-        return anneal_packed(bits, parts, pairs, costs, limit, new_stream(search.rng))
-    return anneal_sparse(reduced.ranges_of, parts, pairs, costs, limit, new_stream(search.rng))
+        return anneal_packed(*tallied(search), *task)
+    hashes = fill_hashes(reduced.ranges_of, reduced.m, parts)
+    outcome = anneal_sparse(reduced.ranges_of, hashes, *task)
+    c = tallied(search)[1]
+    crossings = ((c > 0) & (c < parts.sizes[:, None])).sum(axis=0)
+    assert np.array_equal(count_hashed(hashes, parts, reduced.m), crossings)
+    return outcome
 
 
 systems = pytest.mark.parametrize(
@@ -50,11 +75,7 @@ systems = pytest.mark.parametrize(
 def test_counts(storage, m, density):
     search, a, _ = make(storage, m, density)
     reduced, parts, expected = search.reduced, search.parts, counts(a, search.parts.labels)
-    costs = search.costs(np.ones(len(a)), 1.0, 0.5)
-    bits = pack_columns(reduced.members, np.arange(len(a)), reduced.n, len(costs.w) // 64)
-    assert np.array_equal(
-        fill_table(bits, len(a), parts, costs.steps).counts[:, : len(a)], expected
-    )
+    assert np.array_equal(tallied(search)[1], expected)
     if storage == "sparse":
         hashes = fill_hashes(reduced.ranges_of, len(a), parts)
         for p, f in np.ndindex(len(SIZES), 60):
@@ -67,7 +88,7 @@ def test_an_accepted_swap_reports_its_true_cost(storage, m, density):
     labels, w, uphill_swaps = search.parts.labels, rng.uniform(0.001, 0.01, len(a)), 0
     for pair in rng.integers(len(labels), size=(150, 1, 2)):
         before = w @ phi(a, labels, 0.5)
-        reported = anneal(search, pair, search.costs(w, 1.0, 0.5))[1]
+        reported = anneal(search, pair, search.costs(w, 1.0))[1]
         added = max(w @ phi(a, labels, 0.5) - before, 0)
         uphill_swaps += added > 0
         # The report is a mean over one trial or two.
@@ -81,7 +102,7 @@ def test_a_long_round_keeps_its_books(storage, m, density, weight):
     search, a, rng = make(storage, m, density)
     parts, start = search.parts, search.parts.labels.copy()
     base = 1.5 if weight < 1 else 1.0
-    costs = search.costs(np.full(len(a), weight), base, 0.5)
+    costs = search.costs(np.full(len(a), weight), base)
     anneal(search, rng.integers(len(start), size=(3000, 2)), costs)
 
     def kappa(labels):
@@ -100,7 +121,7 @@ def test_a_long_round_keeps_its_books(storage, m, density, weight):
 @systems
 def test_a_round_stops_at_its_limit(storage, m, density):
     search, a, rng = make(storage, m, density)
-    pairs, costs = rng.integers(sum(SIZES), size=(10**5, 2)), search.costs(np.ones(len(a)), 1.0, 1)
+    pairs, costs = rng.integers(sum(SIZES), size=(10**5, 2)), search.costs(np.ones(len(a)), 1.0)
     assert 10**5 < anneal(search, pairs, costs, limit=10**5)[0] < 1.1 * 10**5
 
 
@@ -122,22 +143,32 @@ def test_nearest_finds_most_true_neighbours_and_no_twins():
 
 def test_range_pairs_come_from_their_range_and_sort_by_parts():
     search, a, rng = make("sparse", 70, 0.3)
-    labels, rank = search.parts.labels, rng.permutation(len(SIZES))
+    labels = search.parts.labels
     pairs = range_pairs(
-        search.reduced.members, np.array([3, 9]), np.array([0, 500]), labels, new_stream(rng)
+        search.reduced.members, np.array([3, 9]), np.array([0, 500]), labels, 5, new_stream(rng)
     )
     assert len(pairs) > 100 and a[9][pairs].all()
     assert (labels[pairs[:, 0]] != labels[pairs[:, 1]]).all()
-    expected = sorted(pairs.tolist(), key=lambda pair: sorted(rank[labels[pair]]))
-    assert by_parts(pairs, labels, rank).tolist() == expected
+    expected = sorted(pairs.tolist(), key=lambda pair: sorted(labels[pair]))
+    assert by_parts(pairs, labels, len(SIZES)).tolist() == expected
 
 
 def test_sampled_weights_are_unbiased():
     rng, w = np.random.default_rng(0), np.geomspace(0.02, 20, 40)
     total = np.zeros(len(w))
     for _ in range(4000):
-        chosen, weights = _sample(w, 25, rng)
+        chosen, weights = sample(w, 25, rng)
         assert len(chosen) <= 25
         total[chosen] += weights
     assert total / 4000 == pytest.approx(w, rel=0.3)
     assert total.sum() / 4000 == pytest.approx(w.sum(), rel=0.002)
+
+
+def test_halving_makes_compact_aligned_groups():
+    system, rng = lc.generators.halfspaces(1000, m=2000, seed=0), np.random.default_rng(0)
+    order = np.arange(1000, dtype=np.int32)
+    halve_rows(system.reduced.ranges_of.bits, order, 4, 16, new_stream(rng))
+    assert sorted(order) == list(range(1000))
+    for each in (4, 16):
+        groups = system.points[order[: 1000 // each * each]].reshape(-1, each, 2)
+        assert np.ptp(groups, axis=1).mean() < 1.5 * np.sqrt(each / 1000)

@@ -1,17 +1,18 @@
-import signal
 import tracemalloc
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from itertools import permutations
 
+import networkx as nx
 import numpy as np
 import oracles
 import pytest
-from hypothesis import given
+from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import lowcross as lc
 from lowcross._support import progress
-from lowcross.refinement import search as refinement
+from lowcross.refinement import bounds, levels, search, tuning
 
 storages = pytest.mark.parametrize("storage", ["sparse", "packed"])
 
@@ -87,8 +88,12 @@ def test_a_seed_repeats_beside_other_runs(storage):
     system = lc.SetSystem.from_matrix(a, storage=storage)
     start = lc.partition(system, 20, seed=0)
 
+    threads = iter([1, 2, 3, 2, 1])
+
     def run(seed):
-        return lc.refine(system, start, effort=0.1, seed=seed).labels.tolist()
+        return lc.refine(
+            system, start, effort=0.1, seed=seed, threads=next(threads)
+        ).labels.tolist()
 
     with ThreadPoolExecutor(4) as pool:
         together = list(pool.map(run, [1, 1, np.random.default_rng(1), 2]))
@@ -113,22 +118,65 @@ def test_memory_follows_the_incidences():
     assert peak < 200 * system.incidences < system.m * len(set(labels)) / 5
 
 
-def test_ctrl_c_stops_a_very_long_run_within_a_round(monkeypatch):
-    system, done = lc.generators.grid(4096, 2, seed=0), []
-    anneal = refinement.anneal_packed
+def test_a_round_is_short_whatever_the_effort():
+    assert search.plan(4096, 1e6, tuning.ROUNDS).work < 1.01 * search.ROUND_WORK
 
-    def interrupted(*args):
-        done.append(anneal(*args))
-        if len(done) == 5:
-            signal.raise_signal(signal.SIGINT)
-        return done[-1]
 
-    monkeypatch.setattr(refinement, "anneal_packed", interrupted)
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    with pytest.raises(KeyboardInterrupt):
-        lc.refine(system, np.arange(system.n) % 64, effort=1e6, seed=0)
-    signal.signal(signal.SIGINT, previous)
-    assert len(done) == 5 and max(work for work, _ in done) < 2.1e8
+@storages
+@pytest.mark.parametrize("blocks", [[12] * 9, [6, 12, 18, 6], [5, 9, 7, 30], [4, 3, 3, 7, 8]])
+def test_disjoint_blocks_are_found_from_any_start(storage, blocks):
+    system = lc.SetSystem.from_matrix(
+        np.repeat(np.eye(len(blocks)), blocks, axis=1), storage=storage
+    )
+    sizes = {18: [6] * 7, 8: [4, 4, 4, 4, 3, 3, 3]}.get(max(blocks), blocks)
+    labels = np.random.default_rng(0).permutation(np.repeat(range(len(sizes)), sizes))
+    result = lc.refine(system, labels, seed=0)
+    assert (result.crossing_number, result.sizes.tolist()) == (0, sizes)
+
+
+@storages
+@given(a=oracles.matrices(), t=st.integers(2, 3))
+def test_the_lower_bound_holds(storage, a, t):
+    a = a[:, :7] & np.roll(a[:, :7], 1, axis=1)  # small ranges
+    labels, ranges = np.arange(a.shape[1]) % t, oracles.as_sets(a)
+    every = set(permutations(labels.tolist()))
+    optimum = min(max(oracles.crossings(ranges, list(x)), default=0) for x in every)
+    reduced = lc.SetSystem.from_matrix(a, storage=storage).reduced
+    assert bounds.lower_bound(reduced, np.bincount(labels)) <= optimum
+
+
+def test_no_round_is_run_when_kappa_cannot_fall(monkeypatch):
+    system = lc.SetSystem.from_sets(nx.grid_2d_graph(30, 30).edges)
+    monkeypatch.setattr(search, "run_lane", None)
+    assert lc.refine(system, np.arange(system.n) % 9, seed=0).crossing_number == 2
+
+
+@pytest.fixture
+def everything_is_large(monkeypatch):
+    for name, value in {"LARGE": 0, "SPARSE_LARGE": 0, "COARSEST": 1, "BORDER": 1}.items():
+        monkeypatch.setattr(tuning, name, value)
+
+
+@storages
+@given(n=st.integers(9, 400), t=st.integers(2, 9), m=st.integers(1, 40), seed=st.integers(0, 99))
+@settings(suppress_health_check=list(HealthCheck), max_examples=30)
+def test_levels_keep_any_sizes(everything_is_large, storage, n, t, m, seed):
+    a, rng = lc.generators.balls(n, m=m, seed=seed).to_sparse(), np.random.default_rng(seed)
+    system = lc.SetSystem.from_matrix(a, storage=storage)
+    labels = rng.choice(t, n, p=rng.dirichlet([3] * t))
+    result = lc.refine(system, labels, effort=0.01, seed=seed)
+    assert Counter(result.labels.tolist()) == Counter(labels.tolist())
+    assert result.crossing_number <= lc.crossing_number(system, labels)
+
+
+def test_levels_beat_min_weight_and_a_tree_on_any_number_of_threads():
+    system = lc.generators.halfspaces(40_003, m=2048, seed=0)
+    start = lc.baselines.random_parts(system, 37, seed=0)
+    assert levels.group_sizes(start.sizes) == [16, 4, 1]
+    one, two = (lc.refine(system, start, effort=0.3, seed=0, threads=k) for k in (1, 2))
+    assert np.array_equal(one.labels, two.labels) and np.array_equal(one.sizes, start.sizes)
+    rivals = lc.partition(system, 37, seed=0), lc.baselines.kd_tree(system, 37)
+    assert one.crossing_number <= 0.85 * min(x.crossing_number for x in rivals)
 
 
 @pytest.mark.parametrize("show", [True, False])
@@ -147,6 +195,7 @@ def test_progress_bar(monkeypatch, capsys, show):
         ({"effort": -1}, ValueError, "effort"),
         ({"effort": np.nan}, ValueError, "effort"),
         ({"effort": "high"}, TypeError, "effort"),
+        ({"threads": 0}, ValueError, "threads"),
         ({"seed": 0.5}, ValueError, "seed"),
     ],
 )

@@ -74,7 +74,8 @@ def together(tasks: Sequence[Callable[[], T]], threads: int) -> list[T]:
     """Make independent calls, at once if more than one thread is allowed."""
     if threads == 1:
         return [in_thread(task) for task in tasks]
-    return [wait() for wait in [start(task) for task in tasks]]
+    others = [start(task) for task in tasks[1:]]
+    return [in_thread(tasks[0]), *(wait() for wait in others)]
 
 
 def threaded(function: F) -> F:

@@ -29,6 +29,7 @@ class Costs(NamedTuple):
     w: np.ndarray  # kept up to date by the kernels, and padded with zeros
     steps: np.ndarray  # see ``Parts.first``
     growth: np.ndarray  # ``w[F]`` is multiplied by ``growth[2 + j]`` when F crosses j more parts
+    room: np.ndarray  # how many more parts F may cross; a swap that takes more is undone
 
 
 class Prices:
@@ -42,12 +43,12 @@ class Prices:
         self.steps, self.turns = after - phi[:, None], np.sign(after) - np.sign(phi)[:, None]
         self.first = (np.cumsum(distinct + 2) - (distinct + 2))[which]
 
-    def costs(self, w: np.ndarray, growth: float) -> Costs:
+    def costs(self, w: np.ndarray, growth: float, room: np.ndarray) -> Costs:
         """The costs, if each crossing multiplies its range's weight by ``growth``."""
         # Price a step halfway between the old weight and the new, so that its undoing refunds it.
         steps = self.steps * growth ** (self.turns / 2)
         arrays = np.append(w, np.zeros(-len(w) % LINE)), steps, growth ** np.arange(-2, 3)
-        return Costs(*(array.astype(np.float32) for array in arrays))
+        return Costs(*(array.astype(np.float32) for array in arrays), room.astype(np.int32))
 
 
 @inlined
@@ -78,6 +79,13 @@ def _swap(parts: Parts, x: int, y: int) -> None:
     parts.spares[labels[y]] = y
 
 
+@inlined
+def _book(costs: Costs, f: int, more: int) -> None:
+    """Record that f crosses ``more`` parts than before."""
+    costs.w[f] *= costs.growth[2 + more]
+    costs.room[f] -= more
+
+
 @jit
 def anneal_packed(
     bits: np.ndarray,
@@ -104,7 +112,6 @@ def _packed(
     stream: Stream,
     moved: np.ndarray,
 ) -> tuple[int, float]:
-    w, steps, growth = costs
     work, trials, uphill = 0, 0, 0.0
     for i in range(len(pairs)):
         x = pairs[i, 0]
@@ -114,23 +121,44 @@ def _packed(
         least = np.inf
         for attempt in range(2):
             y = _partner(parts, pairs, i, q, attempt == 0, stream)
-            cost = packed_cost(bits, x, y, table.slopes, p, q, w)
+            cost = packed_cost(bits, x, y, table.slopes, p, q, costs.w)
             work, trials = work + 30 + 5 * bits.shape[1], trials + 1
             if cost < least:
                 least, parts.spares[q] = cost, y
             if _accepts(cost, stream):
-                for word in range(bits.shape[1]):
-                    of_x = bits[x, word]
-                    for j in range(list_bits(of_x ^ bits[y, word], 0, moved, 0)):
-                        f = 64 * word + moved[j]
-                        by = 1 - 2 * (np.int64(of_x) >> moved[j] & 1)
-                        more = shift_table(table, parts, steps, p, f, by)
-                        w[f] *= growth[2 + more + shift_table(table, parts, steps, q, f, -by)]
-                        work += 10
-                _swap(parts, x, y)
-                work, uphill = work + 6 * bits.shape[1], uphill + max(cost, 0)
+                shifted, fits = _shift_packed(bits, table, parts, costs, x, y, p, q, moved)
+                work += 10 * shifted + 6 * bits.shape[1]
+                if fits:
+                    _swap(parts, x, y)
+                    uphill += max(cost, 0)
+                else:
+                    _shift_packed(bits, table, parts, costs, x, y, q, p, moved)
                 break
     return work, uphill / max(trials, 1)
+
+
+@inlined
+def _shift_packed(
+    bits: np.ndarray,
+    table: Table,
+    parts: Parts,
+    costs: Costs,
+    x: int,
+    y: int,
+    p: int,
+    q: int,
+    moved: np.ndarray,
+) -> tuple[int, bool]:
+    """Count x in q and y in p. Return how many ranges that touches, and whether all have room."""
+    shifted, fits = 0, True
+    for word in range(bits.shape[1]):
+        of_x = bits[x, word]
+        for j in range(list_bits(of_x ^ bits[y, word], 0, moved, 0)):
+            f, by = 64 * word + moved[j], 1 - 2 * (np.int64(of_x) >> moved[j] & 1)
+            more = shift_table(table, parts, costs.steps, p, f, by)
+            _book(costs, f, more + shift_table(table, parts, costs.steps, q, f, -by))
+            shifted, fits = shifted + 1, fits & (costs.room[f] >= 0)
+    return shifted, fits
 
 
 @jit
@@ -162,7 +190,7 @@ def _sparse(
     terms: np.ndarray,
 ) -> tuple[int, float]:
     starts, indices, _ = ranges_of
-    w, steps, growth = costs
+    w, steps = costs.w, costs.steps
     work, trials, uphill = 0, 0, 0.0
     for i in range(len(pairs)):
         soon, later = min(i + AHEAD, len(pairs) - 1), min(i + 2 * AHEAD, len(pairs) - 1)
@@ -192,14 +220,30 @@ def _sparse(
             if cost < least:
                 least, parts.spares[q] = cost, y
             if len(of_y) <= hashes.room[p] and _accepts(cost, stream):
-                for moved, by in ((of_x, -1), (of_y, 1)):
-                    for f in moved:
-                        more = shift_hash(hashes, parts, p, f, by)
-                        w[f] *= growth[2 + more + shift_hash(hashes, parts, q, f, -by)]
-                _swap(parts, x, y)
-                work, uphill = work + 10 * (len(of_x) + len(of_y)), uphill + max(cost, 0)
+                work += 10 * (len(of_x) + len(of_y))
+                if _shift_sparse(hashes, parts, costs, of_x, of_y, p, q):
+                    _swap(parts, x, y)
+                    uphill += max(cost, 0)
+                else:
+                    _shift_sparse(hashes, parts, costs, of_x, of_y, q, p)
                 break
     return work, uphill / max(trials, 1)
+
+
+@inlined
+def _shift_sparse(
+    hashes: Hashes, parts: Parts, costs: Costs, of_x: np.ndarray, of_y: np.ndarray, p: int, q: int
+) -> bool:
+    """Count x's ranges in q and y's in p. Return whether all have room."""
+    for moved, by in ((of_x, -1), (of_y, 1)):
+        for f in moved:
+            more = shift_hash(hashes, parts, p, f, by)
+            _book(costs, f, more + shift_hash(hashes, parts, q, f, -by))
+    fits = True
+    for moved in (of_x, of_y):
+        for f in moved:
+            fits &= costs.room[f] >= 0
+    return fits
 
 
 @inlined

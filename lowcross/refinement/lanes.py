@@ -87,7 +87,7 @@ def run_lane(
     parts = Parts(
         labels, *group(labels, t), level.sizes[chosen], todo.first[chosen], spares[chosen]
     )
-    costs = todo.costs._replace(w=todo.costs.w.copy())
+    costs = todo.costs._replace(w=todo.costs.w.copy(), room=todo.costs.room.copy())
     task = parts, _pairs(level, todo, parts, stream), costs, todo.limit, stream
 
     if todo.bits is None:

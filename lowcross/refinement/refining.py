@@ -71,7 +71,11 @@ def refine(
         with progress_bar(_rounds(reduced, sizes, effort), "refine", progress) as advance:
             method = _dense if reduced.packed else _sparse
             if (perfect := bounds.uncrossed(reduced, sizes)) is None:
-                codes = method(reduced, codes, effort, Search(rng, threads, advance))
+                search = Search(rng, threads, advance)
+                try:
+                    codes = method(reduced, codes, effort, search)
+                finally:
+                    search.abandoned = True
             else:
                 codes = _best(reduced, codes, perfect)
     seconds = time.perf_counter() - began
@@ -140,10 +144,10 @@ def _peak_bytes(reduced: Reduced, sizes: np.ndarray) -> int:
     """The memory that a run needs beside the system."""
     if not reduced.packed:
         return INCIDENCE_BYTES * int(reduced.sizes.sum()) + ELEMENT_BYTES * reduced.n
-    moving, active = reduced.n, min(reduced.m, tuning.ACTIVE)
+    moving, active = reduced.n, min(reduced.m, tuning.ACTIVE[1])
     copies = active
     if len(levels.group_sizes(sizes)) > 1:
         moving = min(reduced.n, BAND * int(np.sqrt(reduced.n * len(sizes))))
-        copies = 2 * reduced.m + 2 * min(reduced.m, tuning.STEP * tuning.ACTIVE)
+        copies = 2 * reduced.m + 2 * min(reduced.m, tuning.ACTIVE[1])
     tables = CELL_BYTES * len(sizes) * max(LINE, active)
     return tables + moving * (MOVING_BYTES + copies // 8) + ELEMENT_BYTES * reduced.n

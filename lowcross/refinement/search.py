@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._support.interrupts import together
+from .._support.interrupts import threaded, together
 from ..kernels.random import new_stream
 from . import tuning
 from .annealing import Prices
@@ -33,6 +33,7 @@ class Plan(NamedTuple):
     work: float  # in each round
     begin: float = 0.0  # the share of the schedule that it skips
     chill: float = 1.0  # the factor on the first round's temperature
+    ceiling: float = tuning.CEILING
     uphill: float = 1.0  # the factor on UPHILL
     pace: float = 1.0  # the factor on GATHER and FADE
     by_size: float = 0.0  # a sparse range draws pairs in proportion to this power of its size
@@ -72,7 +73,9 @@ class Search:
     def __init__(self, rng: np.random.Generator, threads: int, advance: Callable[[int], None]):
         self.rng, self.threads, self.advance = rng, threads, advance
         self.history = np.zeros(0)
+        self.abandoned = False  # set after Ctrl-C, for a run that is still under way in its thread
 
+    @threaded
     def run(self, level: Level, labels: np.ndarray, plan: Plan, floor: int = 0) -> np.ndarray:
         """The best labels that a run meets. It stops as soon as κ is down to ``floor``."""
         t, prices = len(level.sizes), Prices(level.sizes, tuning.EXPONENT)
@@ -84,25 +87,25 @@ class Search:
         best, chill, draws = Best(labels, kappa), plan.chill, int(plan.work / PAIR_WORK) + 1
 
         for share, overtime in _schedule(plan):
-            if best.kappa <= floor or (overtime and not best.close):
+            if self.abandoned or best.kappa <= floor or (overtime and not best.close):
                 break
             w, growth = self.weights(kappa, best.kappa, share, plan.pace / plan.rounds)
             urge = w * np.maximum(kappa, 1)
             temperature = (
                 chill * between(tuning.TEMPERATURE, share) * urge.sum() / level.sizes.sum()
             )
-            active, w, bits = ranges.choose(w / temperature, self.rng)
-            costs = prices.costs(w, growth)
-            urge, limit = w * np.maximum(kappa[active], 1), int(2 * plan.work / lanes)
-            urge *= level.reduced.sizes[active] ** plan.by_size
+            active, w, bits = ranges.choose(w / temperature, share, self.rng)
+            room = np.maximum(best.kappa - 1 - kappa[active], 0) + t * (share < plan.ceiling)
+            costs, limit = prices.costs(w, growth, room), int(2 * plan.work / lanes)
+            urge = w * np.maximum(kappa[active], 1) * level.reduced.sizes[active] ** plan.by_size
             todo = Round(active, bits, costs, prices.first, draws * urge / urge.sum(), draws, limit)
 
-            halves = zip(
-                np.array_split(self.rng.permutation(t), lanes),
-                [new_stream(self.rng) for _ in range(lanes)],
-                strict=True,
-            )
-            tasks = [partial(run_lane, level, todo, labels, spares, *half) for half in halves]
+            halves = np.array_split(self.rng.permutation(t), lanes)
+            streams = [new_stream(self.rng) for _ in halves]
+            tasks = [
+                partial(run_lane, level, todo, labels, spares, *each)
+                for each in zip(halves, streams, strict=True)
+            ]
             done = together(tasks, self.threads)
             for lane in done:
                 labels[lane.elements], spares[lane.chosen] = lane.labels, lane.spares
@@ -139,10 +142,12 @@ class _Ranges:
 
     def __init__(self, level: Level) -> None:
         self.reduced, t = level.reduced, len(level.sizes)
-        wanted = tuning.ACTIVE * (1 if level.frozen is None else tuning.STEP)
-        self.most, self.can_pack = max(LINE, min(wanted, CELLS // t)), LINE * t <= CELLS
+        self.most, self.can_pack = max(LINE, min(tuning.ACTIVE[1], CELLS // t)), LINE * t <= CELLS
         self.bits = None
-        if self.reduced.packed and self.reduced.m <= self.most:
+        whole = (
+            tuning.ACTIVE[0] if level.frozen is None else self.most
+        )  # packed once, for all rounds
+        if self.reduced.packed and self.reduced.m <= whole:
             self.bits = self.pack(np.arange(self.reduced.m))
 
     def pack(self, active: np.ndarray) -> np.ndarray:
@@ -150,18 +155,17 @@ class _Ranges:
         return pack_columns(self.reduced.members, active, self.reduced.n, words)
 
     def choose(
-        self, w: np.ndarray, rng: np.random.Generator
+        self, w: np.ndarray, share: float, rng: np.random.Generator
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
         """The active ranges, their weights, and their bits unless they stay sparse."""
+        most = min(round(between(tuning.ACTIVE, share)), self.most)
         # A small sparse system is packed too if a sample stands well for all its ranges.
         few = (
-            self.can_pack
-            and self.reduced.n < tuning.SPARSE_LARGE
-            and np.minimum(w, 1).sum() < self.most
+            self.can_pack and self.reduced.n < tuning.SPARSE_LARGE and np.minimum(w, 1).sum() < most
         )
         if self.bits is not None or not (self.reduced.packed or few):
             return np.arange(len(w)), w, self.bits
-        active, w = sample(w, self.most, rng)
+        active, w = sample(w, most, rng)
         return active, w, self.pack(active)
 
 

@@ -3,6 +3,7 @@
 from types import SimpleNamespace
 
 import numpy as np
+import oracles
 import pytest
 
 import lowcross as lc
@@ -31,7 +32,11 @@ def make(storage, m, density):
     reduced, prices = lc.SetSystem.from_matrix(a, storage=storage).reduced, Prices(sizes, 0.5)
     labels = rng.permutation(np.repeat(range(len(SIZES)), SIZES)).astype(np.int32)
     parts = Parts(labels, *group(labels, len(SIZES)), sizes, prices.first, np.zeros_like(labels))
-    search = SimpleNamespace(reduced=reduced, parts=parts, rng=rng, costs=prices.costs)
+
+    def costs(w, growth, room=99):
+        return prices.costs(w, growth, np.full(len(w), room))
+
+    search = SimpleNamespace(reduced=reduced, parts=parts, rng=rng, costs=costs)
     return search, to_csr(reduced.members, reduced.n).toarray(), rng
 
 
@@ -116,6 +121,16 @@ def test_a_long_round_keeps_its_books(storage, m, density, weight):
     assert costs.w[: len(a)] == pytest.approx(grown, rel=1e-3)
     if weight > 1:  # so cold that it only descends
         assert phi(a, parts.labels, 0.5).sum() < phi(a, start, 0.5).sum()
+
+
+@systems
+def test_no_range_takes_more_than_its_room(storage, m, density):
+    search, a, rng = make(storage, m, density)
+    labels, start = search.parts.labels, search.parts.labels.copy()
+    costs = search.costs(np.full(len(a), 1e-6), 1.0, room=0)
+    anneal(search, rng.integers(len(start), size=(3000, 2)), costs)
+    before, after = (np.array(oracles.crossings(oracles.as_sets(a), x)) for x in (start, labels))
+    assert (after <= before).all() and np.array_equal(costs.room, before - after)
 
 
 @systems

@@ -28,5 +28,6 @@ def progress_bar(total: int, title: str, show: bool = True) -> Iterator[Callable
     try:
         yield advance
     finally:
+        show = False  # a thread that outlives Ctrl-C may still advance
         if bar is not None:
             bar.close()

@@ -73,6 +73,7 @@ class Walk:
     def __init__(self, root: Any, texts: str = "", *, portable: bool = True) -> None:
         self.portable = portable
         self.own: list[Any] = []  # the user's functions, classes and modules
+        self.imported: set[str] = set()  # the user's modules that a function's body imports
         self.problem = ""  # the first thing that could not be followed
         self._seen: dict[int, tuple[Any, str]] = {}  # the object is kept, so that its id is too
         self._queries, self._at_sign = False, "@" in texts
@@ -217,7 +218,7 @@ class Walk:
         if code.installed(name):
             return None
         try:
-            return import_module(name)
+            module = import_module(name)
         except Exception as error:
             parent = name.rpartition(".")[0]
             if (
@@ -227,6 +228,8 @@ class Walk:
             ):
                 return None  # an attribute of a module, and not a module
             raise Unwatched(f"it imports {name}, which failed here") from None
+        self.imported.add(name)
+        return module
 
 
 def forget_results(own: list[Any]) -> None:

@@ -77,6 +77,18 @@ def _digest(names: list[tuple[str, str]]) -> str:
     return Walk([lookup(*name) for name in names], portable=False).digest
 
 
+def _sent_by_name(walk: Walk) -> list[tuple[str, str]]:
+    """The user's code that a worker will import for itself."""
+    copied = {"__main__", *cloudpickle.list_registry_pickle_by_value()}
+    names = [
+        (module, name)
+        for module, name in filter(None, map(address, walk.own))
+        if getattr(sys.modules[module], "__spec__", None)
+        and not {module, module.partition(".")[0]} & copied
+    ]
+    return names + [(module, "") for module in sorted(walk.imported)]
+
+
 def _has_same_code(parcel: Parcel) -> bool:
     """Whether this process has the sender's modules, if need be after importing them afresh."""
     modules = dict.fromkeys(module for module, _ in parcel.names)
@@ -155,17 +167,16 @@ def _as_they_end(futures: list[Future], client: Any) -> Iterator[Future]:
 
 def results(
     function: Callable[..., Any],
-    own: list[Any],
+    walk: Walk,
     todo: dict[str, Row],
     executor: Executor | None,
     scheduler: str | None,
 ) -> Generator[tuple[str, Row], None, None]:
-    """Each run's key and row, as it ends. ``own`` is the user's code that the function reaches."""
+    """Each run's key and row, as it ends."""
     if not todo or (executor is None and not scheduler):
         yield from ((key, _run(function, parameters)) for key, parameters in todo.items())
         return
-    names = [name for name in map(address, own) if name and name[0] != "__main__"]
-    names = [name for name in names if getattr(sys.modules[name[0]], "__spec__", None)]
+    names = _sent_by_name(walk)
     token, parcel = secrets.token_hex(8), Parcel(cloudpickle.dumps(function), names, _digest(names))
     _same_code[token] = True  # for workers that are threads of this process
     with ExitStack() as stack:

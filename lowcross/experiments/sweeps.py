@@ -85,7 +85,7 @@ def sweep(
     todo = {key: points[text] for text, key in keys.items() if key not in rows}
     if todo:
         forget_results(walk.own)
-    ended = results(function, walk.own, todo, executor, scheduler)
+    ended = results(function, walk, todo, executor, scheduler)
     try:
         with closing(ended), progress_bar(len(todo), name) as advance:
             for key, row in ended:

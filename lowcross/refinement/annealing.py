@@ -48,7 +48,8 @@ class Prices:
         # Price a step halfway between the old weight and the new, so that its undoing refunds it.
         steps = self.steps * growth ** (self.turns / 2)
         arrays = np.append(w, np.zeros(-len(w) % LINE)), steps, growth ** np.arange(-2, 3)
-        return Costs(*(array.astype(np.float32) for array in arrays), room.astype(np.int32))
+        w, steps, factors = (array.astype(np.float32) for array in arrays)
+        return Costs(w, steps, factors, room.astype(np.int32))
 
 
 @inlined

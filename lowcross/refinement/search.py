@@ -23,6 +23,7 @@ LANES = 2  # however many threads there are, so that the labels never depend on 
 CELLS = 2**21  # the most counts that a packed round keeps, unless that leaves under LINE ranges
 ROUND_WORK = 5e8  # the most in one round, which goes on to its end after Ctrl-C
 PAIR_WORK = 3000  # a high guess at the work for one pair, until a round has measured it
+MOST_GROWTH = 16  # of the number of pairs, from one round to the next
 FEWEST_ROUNDS = 10
 
 
@@ -113,7 +114,10 @@ class Search:
             if score(kappa) < best.score:
                 best = Best(labels, kappa)
 
-            draws = int(draws * min(plan.work / lanes / max(lane.work for lane in done), 16)) + 1
+            draws = (
+                int(draws * min(plan.work / lanes / max(lane.work for lane in done), MOST_GROWTH))
+                + 1
+            )
             uphill = max(sum(lane.uphill for lane in done) / lanes, 1e-9)
             calm = (plan.uphill * between(tuning.UPHILL, share) / uphill) ** tuning.RESPONSE
             chill = min(1, chill * min(max(calm, tuning.CHILL_STEP[0]), tuning.CHILL_STEP[1]))

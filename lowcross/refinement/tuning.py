@@ -5,7 +5,6 @@ EXPONENT = 0.3  # a, in φ
 PROMPT = 0.25, 1.1  # log w(F) is this times F's lead in crossings, counted in units of √(κ/10),
 KAPPA_UNIT = 10
 GATHER, FADE = 7.0, 3.0  # plus a history of that lead, which gathers and fades at these rates a run
-
 CEILING = 0.75  # from this share of a run on, no swap may lift a range to the best κ so far
 
 # The temperature.

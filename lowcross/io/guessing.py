@@ -109,7 +109,7 @@ def _matrix(source: Source, options: Options, others: tuple[str, ...]) -> Guess:
     matrix = matrices.load(source.scratch(), options)
     a, n = matrix.entries, matrix.entries.shape[1]
     market = matrix_market.fits(source)
-    others = tuple(name for name in others if name in ("edges", "sets") and n <= 2)
+    others = tuple(name for name in others if name not in ("adjacency", "points") and n <= 2)
     if options.radius != 1 or options.transpose is not None:
         return Guess("adjacency" if options.radius != 1 else "incidence")
     if market and matrix.guessed_shape:

@@ -109,7 +109,8 @@ def _matrix(source: Source, options: Options, others: tuple[str, ...]) -> Guess:
     matrix = matrices.load(source.scratch(), options)
     a, n = matrix.entries, matrix.entries.shape[1]
     market = matrix_market.fits(source)
-    others = tuple(name for name in others if name not in ("adjacency", "points") and n <= 2)
+    # A list can hold 0 and 1 once each, after a name.
+    others = tuple(x for x in others if x not in ("adjacency", "points") and n <= 2 + (x == "gmt"))
     if options.radius != 1 or options.transpose is not None:
         return Guess("adjacency" if options.radius != 1 else "incidence")
     if market and matrix.guessed_shape:

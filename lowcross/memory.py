@@ -10,6 +10,7 @@ from ._support.interrupts import library
 
 _UNITS = {"": 1, "K": 10**3, "M": 10**6, "G": 10**9, "T": 10**12}
 _ASSUMED = 16 * 10**9  # bytes, where the system does not say
+_SMALL = 32 * 10**6  # fits wherever Python runs, and is not worth asking the system about
 _ROOT = Path("/")
 _limit: int | None = None
 
@@ -80,6 +81,8 @@ def _job_limit() -> int:
 
 def require(nbytes: float, what: str) -> None:
     """Raise MemoryLimitError if ``what`` needs more than the limit."""
+    if nbytes < _SMALL and _limit is None and not os.environ.get("LOWCROSS_MEMORY_LIMIT"):
+        return
     limit = memory_limit()
     if limit < nbytes:
         raise MemoryLimitError(

@@ -10,7 +10,7 @@ from .names import COUNT, numbered
 from .source import Source, shown
 from .table import NUMBER, Table
 
-_BANNER = re.compile(r"\s*%+\s*MatrixMarket", re.IGNORECASE)
+BANNER = re.compile(r"\s*%+\s*MatrixMarket", re.IGNORECASE)
 _KIND = re.compile(
     r"%+\s*matrixmarket\s+matrix\s+(coordinate|array)\s+(pattern|integer|real|double|complex)\s+"
     r"(general|symmetric|skew-symmetric|hermitian)"
@@ -20,7 +20,7 @@ _MOST = 2**31 - 1  # rows or columns
 
 
 def fits(source: Source) -> bool:
-    return bool(_BANNER.match(source.text)) or source.suffix in (".mtx", ".mm")
+    return bool(BANNER.match(source.text)) or source.suffix in (".mtx", ".mm")
 
 
 def read(source: Source, square: bool) -> tuple[sparse.csr_array, bool, bool]:

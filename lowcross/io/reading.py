@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from .._support import checks
 from ..system import SetSystem
+from . import matrix_market
 from .formats import FORMATS
 from .guessing import Guess, fitting, guess
 from .options import FAMILIES, Options
@@ -88,6 +89,9 @@ def _read(source: Source, options: Options) -> Reading:
         name, others, doubt, line = Guess(checks.choice("format", options.format, FORMATS))
     if name is None:
         raise source.error(f"{doubt}; pass {_offers(others, options) or 'format='}", line)
+    if name not in ("adjacency", "incidence") and matrix_market.BANNER.match(source.text):
+        # Any other reader would pass over the banner as a comment, and take the sizes for data.
+        raise source.error('this is Matrix Market: pass format="adjacency" or "incidence"', 1)
     format, meaning = FORMATS[name], _meaning(name, options)
     for argument in options.given():
         if argument not in format.takes:

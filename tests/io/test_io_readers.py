@@ -177,6 +177,8 @@ def csr(indices, shape):
         ("p cnf 3 1\n1 -2 0\n", {}, "DIMACS formula.*from_sets"),
         ("1 0 1\n1 x 0\n", {"format": "incidence"}, "line 2: expected 0 or 1"),
         ("s,x,y\na,1,0\nb,0,1\nc,n/a,1\nd,1,1\n", {}, "line 4: expected 0 or 1"),
+        (MTX + "pattern general\n3 4 1\n1 2\n", {"format": "edges"}, "this is Matrix Market"),
+        (MTX + "pattern general\n3 4 1\n1 2\n", {"format": "sets"}, "this is Matrix Market"),
         ("graph [ node [ id 1 ]", {}, "not valid gml"),
         ('<!DOCTYPE a [<!ENTITY b "c">]><graphml/>', {}, "entities"),
         ("NAME: a\nNODE_COORD_SECTION\n1 2 3\n", {}, 'TSPLIB.*format="points"'),

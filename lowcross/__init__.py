@@ -4,11 +4,12 @@ from importlib import import_module
 from types import ModuleType
 
 from . import datasets, generators
-from .approximation import Sample, approximate, sample_error
+from .approximation import Halves, Sample, approximate, halve, sample_error
 from .crossing import crossing_number, crossings
 from .greedy import METHODS, partition
 from .io import read, read_partition, write
 from .memory import MemoryLimitError, memory_limit, set_memory_limit
+from .paths import SpanningPath, spanning_path
 from .refinement import refine
 from .result import Partition, Trace
 from .system import SetSystem
@@ -17,16 +18,19 @@ __version__ = "0.2.0"
 
 __all__ = [
     "METHODS",
+    "Halves",
     "MemoryLimitError",
     "Partition",
     "Sample",
     "SetSystem",
+    "SpanningPath",
     "Trace",
     "approximate",
     "crossing_number",
     "crossings",
     "datasets",
     "generators",
+    "halve",
     "memory_limit",
     "partition",
     "read",
@@ -34,6 +38,7 @@ __all__ = [
     "refine",
     "sample_error",
     "set_memory_limit",
+    "spanning_path",
     "write",
 ]
 

@@ -67,6 +67,10 @@ def refine(system):
     return lc.refine(system, np.arange(system.n) % 64, effort=0.01, seed=0)
 
 
+def path(system):
+    return lc.spanning_path(system, effort=0.01, seed=0)
+
+
 def potential(system):
     return lc.partition(system, 8, "greedy_potential", d=2, seed=0)
 
@@ -81,6 +85,13 @@ CALLS = {  # what makes the argument from a size, and the call
     "dense greedy_potential": (dense, potential),
     "sparse refine": (sparse, refine),
     "dense refine": (dense, refine),
+    "sparse path": (sparse, path),
+    "dense path": (dense, path),
+    "sums": (
+        lambda n: (lc.spanning_path(sparse(n), 0), np.ones((n, 300), bool)),
+        lambda both: both[0].sums(both[1]),
+    ),
+    "halve": (sparse, lambda system: lc.halve(system, "random", seed=0)),
 }
 
 

@@ -9,17 +9,13 @@ from .._support import checks
 from .._support.display import Summary
 from .._support.interrupts import library
 from .._support.matching import by_name, index_of
-from .._support.progress import progress_bar
 from ..crossing import check_system, grouped
 from ..system import SetSystem
-from .representatives import add_sample, descend
+from .descent import optimize
+from .representatives import add_sample
 
 if TYPE_CHECKING:
     import pandas as pd
-
-# Each sweep lowers the sum of error^(2^s). Low powers move freely; high ones aim at the worst.
-SQUARINGS = (1, 1, 1, 2, 2, 2, 2, 2, 2, 3, 3, 3, 3, 4, 4, 4)
-CANDIDATES = 4096  # elements in one kernel call; Ctrl-C is heard between calls
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -111,16 +107,7 @@ def approximate(
     sizes = np.diff(starts).astype(np.float64)
     chosen = order[rng.integers(starts[:-1], ends)]
     errors = _errors(system, chosen, sizes)  # whole numbers, so they never drift
-    best, worst = chosen.copy(), np.abs(errors).max(initial=0)
-
-    sweeps = SQUARINGS if method == "optimized" else ()
-    calls = min(len(ends), 1 + system.n // CANDIDATES)
-    with progress_bar(len(sweeps) * len(ends), "approximate", progress) as advance:
-        for squarings in sweeps:
-            for visits in np.array_split(rng.permutation(len(ends)), calls):
-                rows = system.reduced.ranges_of
-                descend(rows, order, starts, visits, chosen, sizes, errors, squarings)
-                advance(len(visits))
-            if np.abs(errors).max(initial=0) < worst:
-                best, worst = chosen.copy(), np.abs(errors).max()
-    return Sample(best, system.elements[best], sizes / system.n, float(worst / system.n), method)
+    if method == "optimized":
+        optimize(system.reduced.ranges_of, order, starts, chosen, errors, rng, progress)
+    error = float(np.abs(errors).max(initial=0) / system.n)
+    return Sample(chosen, system.elements[chosen], sizes / system.n, error, method)

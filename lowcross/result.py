@@ -71,7 +71,7 @@ class Partition(Summary):
     crossings: np.ndarray  #: For each range, the number of parts that it crosses.
     elements: np.ndarray  #: The elements' names.
     method: str = "given"  #: What made the partition.
-    seconds: float = 0.0  #: The wall time that it took.
+    seconds: float = 0.0  #: The wall time that it took, without compiling.
     d: float | None = None  #: The d of the potential, where one was used.
     trace: Trace | None = None  #: Every step, if ``trace=True`` was asked for.
 

@@ -1,12 +1,11 @@
 """Colourings of low discrepancy: pair the elements, and put one of each pair on each side."""
 
-import time
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._support import checks
+from .._support import checks, clock
 from .._support.display import Summary
 from .._support.interrupts import library
 from ..crossing import check_system, grouped
@@ -35,7 +34,7 @@ class Halves(Summary):
     crossing_number: int  #: The most pairs that any one range crosses.
     elements: np.ndarray  #: The elements' names.
     method: str  #: How the signs were chosen.
-    seconds: float  #: The wall time that it took.
+    seconds: float  #: The wall time that it took, without compiling.
 
     @property
     def discrepancy(self) -> int:
@@ -80,7 +79,7 @@ def halve(
     progress
         Show a progress bar once the run has lasted two seconds.
     """
-    began = time.perf_counter()
+    began = clock.now()
     check_system(system)
     checks.choice("method", method, ("optimized", "random"))
     rng, reduced, count = checks.rng(seed), system.reduced, system.n // 2
@@ -98,7 +97,7 @@ def halve(
 
     stored = reduced.spread(_stored_sums(reduced, signs)).astype(np.int64)
     sums = np.where(reduced.flipped, signs.sum() - stored, stored)
-    seconds = time.perf_counter() - began
+    seconds = clock.now() - began
     return Halves(signs, sums, pairs, matching.crossing_number, system.elements, method, seconds)
 
 

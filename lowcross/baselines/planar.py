@@ -1,12 +1,11 @@
 """Matoušek's partition of points in the plane, from cuttings and reweighting."""
 
-import time
 from collections.abc import Iterator
 
 import numpy as np
 from scipy import sparse
 
-from .._support import checks
+from .._support import checks, clock
 from ..crossing import check_system
 from ..result import Partition
 from ..system import SetSystem
@@ -99,9 +98,9 @@ def matousek(
     points = unit_points(system, "matousek")
     if points.shape[1] != 2:
         raise ValueError(f"matousek needs points in the plane, not in dimension {points.shape[1]}")
-    start = time.perf_counter()
+    start = clock.now()
     extent = np.ptp(points, axis=0)
     points = 2 * (points - points.min(axis=0)) / np.where(extent > 0, extent, 1) - 1
     labels = _labels(points, counts, rng)
-    seconds = time.perf_counter() - start
+    seconds = clock.now() - start
     return Partition.from_labels(system, labels, method="matousek", seconds=seconds)

@@ -1,12 +1,11 @@
 """The front door to the paper's three algorithms."""
 
 import math
-import time
 
 import numpy as np
 
 from .. import memory
-from .._support import checks
+from .._support import checks, clock
 from .._support.progress import progress_bar
 from ..crossing import check_system
 from ..kernels.jit import default_threads
@@ -75,7 +74,7 @@ def partition(
     progress
         Show a progress bar once the run has lasted two seconds.
     """
-    began = time.perf_counter()
+    began = clock.now()
     check_system(system)
     checks.choice("method", method, METHODS)
     counts = checks.part_sizes(system.n, t, sizes)
@@ -134,7 +133,7 @@ def partition(
         k = np.arange(1, system.n + 1) - placed
         steps = Trace(grower.order, part, k, grower.cost, potential(k, system.n - placed, d))
     used = d if trace or method == "greedy_potential" else None
-    seconds = time.perf_counter() - began
+    seconds = clock.now() - began
     crossings = reduced.spread(grower.crossings)
     return Partition(labels, crossings, system.elements, method, seconds, used, steps)
 

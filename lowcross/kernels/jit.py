@@ -11,6 +11,7 @@ import numba
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.registry import CPUDispatcher
 
+from .._support import clock
 from .._support.interrupts import in_thread
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -47,7 +48,7 @@ class Kernel(CPUDispatcher):
     """Compiles on first call, out of reach of Ctrl-C, which would leave the compiler broken."""
 
     def _compile_for_args(self, *arguments: Any) -> Any:
-        return in_thread(super()._compile_for_args, *arguments)
+        return in_thread(clock.paused()(super()._compile_for_args), *arguments)
 
 
 class AllocatingKernel(Kernel):

@@ -32,7 +32,7 @@ class SpanningPath(Summary):
     order: np.ndarray  #: The positions in ``system.elements``, from the first visited to the last.
     crossings: np.ndarray  #: For each range, the number of steps that it crosses.
     elements: np.ndarray  #: The elements' names, in the system's order.
-    seconds: float  #: The wall time that it took.
+    seconds: float  #: The wall time that it took, without compiling.
     _ends: Ends = field(kw_only=True)  # of the distinct ranges; ``Reduced`` explains the next two
     _index: np.ndarray = field(kw_only=True)
     _flipped: np.ndarray = field(kw_only=True)

@@ -1,13 +1,12 @@
 """The search for a spanning path: a travelling salesman's tour under changing range weights."""
 
 import math
-import time
 from collections.abc import Callable
 
 import numpy as np
 
 from .. import memory
-from .._support import checks
+from .._support import checks, clock
 from .._support.interrupts import threaded
 from .._support.progress import progress_bar
 from ..crossing import check_system
@@ -67,7 +66,7 @@ def spanning_path(
     progress
         Show a progress bar once the run has lasted two seconds.
     """
-    began = time.perf_counter()
+    began = clock.now()
     check_system(system)
     effort, rng = checks.number("effort", effort), checks.rng(seed)
     _require(system.reduced)
@@ -87,7 +86,7 @@ def spanning_path(
         with progress_bar(100, "spanning path", progress) as advance:
             order = order[_search(reduced, effort, rng, advance)]
     order = np.argsort(np.argsort(order)[group], kind="stable")
-    return SpanningPath.from_order(system, order, seconds=time.perf_counter() - began)
+    return SpanningPath.from_order(system, order, seconds=clock.now() - began)
 
 
 @threaded

@@ -1,12 +1,11 @@
 """The front door to refinement: where to start, and how much work to do."""
 
-import time
 from typing import Any
 
 import numpy as np
 
 from .. import memory
-from .._support import checks
+from .._support import checks, clock
 from .._support.progress import progress_bar
 from ..crossing import check_system
 from ..greedy.growers import min_weight_labels
@@ -57,7 +56,7 @@ def refine(
     progress
         Show a progress bar once the run has lasted two seconds.
     """
-    began = time.perf_counter()
+    began = clock.now()
     check_system(system)
     labels = checks.labels(partition, system.elements)
     effort = checks.number("effort", effort)
@@ -78,7 +77,7 @@ def refine(
                     search.abandoned = True
             else:
                 codes = _best(reduced, codes, perfect)
-    seconds = time.perf_counter() - began
+    seconds = clock.now() - began
     return Partition.from_labels(system, names[codes], method="refined", seconds=seconds)
 
 

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import json
 import sys
 from collections.abc import Callable, Iterable
 from html import escape
@@ -17,9 +18,9 @@ __all__ = ["explore"]
 DPI = 120
 COLOURS = 32  # a small palette keeps the frames small
 SHOW = (
-    "this.closest('.lc-explorer').querySelectorAll('.lc-frame').forEach((frame, i) => {"
-    "frame.hidden = i != this.value;"
-    "if (!frame.hidden) this.setAttribute('aria-valuetext', frame.textContent);})"
+    "const frame = this.closest('.lc-explorer').querySelector('.lc-frame');"
+    "frame.innerHTML = JSON.parse(this.dataset.frames)[this.value];"
+    "this.setAttribute('aria-valuetext', frame.textContent)"
 )
 
 
@@ -76,16 +77,14 @@ def explore(
     frames = [_frame(*draw(value)) for value in values]
     if not frames:
         raise ValueError("values is empty: an explorer needs at least one frame")
-    last = len(frames) - 1
-    pages = "".join(
-        f'<div class="lc-frame"{" hidden" if i else ""}>{frame}</div>'
-        for i, frame in enumerate(frames)
-    )
+    # Only the first frame is markup, so a viewer that strips scripts and styles shows just that.
     html = (
         '<div class="lc-explorer">'
         '<label style="display:flex;gap:1em;align-items:center;max-width:30em;margin:.5em 0">'
-        f'{escape(label)}<input type="range" min="0" max="{last}" value="0" autocomplete="off" '
-        f'style="flex:1;min-width:0" oninput="{escape(SHOW)}"></label>{pages}</div>'
+        f'{escape(label)}<input type="range" min="0" max="{len(frames) - 1}" value="0" '
+        f'autocomplete="off" style="flex:1;min-width:0" oninput="{escape(SHOW)}" '
+        f'data-frames="{escape(json.dumps(frames))}"></label>'
+        f'<div class="lc-frame">{frames[0]}</div></div>'
     )
     bundle = {
         **_live(frames, label),

@@ -40,7 +40,8 @@ def test_only_the_html_is_shown_where_widgets_cannot_work(place, monkeypatch, re
         monkeypatch.delattr(ipywidgets.Widget, "_repr_mimebundle_", raising=False)
     bundle, _ = request.getfixturevalue("shown")
     assert set(bundle) == {"text/html", "text/plain"}
-    assert bundle["text/html"].count("<img") == 6
+    assert bundle["text/html"].count("<img") == 2  # one frame, whatever a viewer strips
+    assert bundle["text/html"].count("data:image/png") == 8
 
 
 @pytest.mark.skipif(ipywidgets.__version__.startswith("7."), reason="needs ipywidgets 8")

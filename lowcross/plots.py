@@ -15,6 +15,7 @@ from ._support.matching import by_name, index_of
 from ._support.names import STYLES, label
 
 COLOURS = {name: colour for name, (_, colour, _) in STYLES.items()}
+LEGEND_COLUMN = 2.4  # inches of a figure's width for each further column of its legend
 
 
 def panels(
@@ -56,9 +57,9 @@ def curves(
         ax.fill_between(mean.index, mean - sd, mean + sd, color=colour, alpha=0.2, linewidth=0)
         if paper is not None:
             printed = paper[(paper[hue] == value) & paper[x].isin(mean.index)]
-            ax.scatter(printed[x], printed[y], 60, "none", marker=marker, edgecolors=colour)
-    if paper is not None and paper[x].isin(runs[x]).any():
-        ax.scatter([], [], 60, "none", edgecolors="0.3", label="printed in the paper")
+            if len(printed):
+                hollow = ax.scatter(printed[x], printed[y], 60, "none", marker=marker)
+                hollow.set(edgecolor=colour, label=f"{name}, printed")
     ax.set(xlabel=label(x), ylabel=label(y))
     if "y" in log:
         _log_y(ax, runs[y])
@@ -71,10 +72,10 @@ def curves(
 
 
 def _log_y(ax: Axes, values: pd.Series) -> None:
-    """A logarithmic axis with plain numbers on it, unless there is nothing positive to show."""
-    if values.max() > 0:
+    """A logarithmic axis with plain numbers on it, unless it would lose a zero."""
+    if values.min() > 0:
         ax.set_yscale("log")
-        wide = values.max() > 300 * values[values > 0].min()
+        wide = values.max() > 300 * values.min()
         ax.yaxis.set_major_locator(LogLocator(subs=[1] if wide else [1, 2, 5]))
         ax.yaxis.set_major_formatter("{x:g}")
         ax.yaxis.set_minor_locator(NullLocator())
@@ -86,11 +87,12 @@ def legend(ax: Axes, note: str = "bands: ±1 standard deviation") -> None:
     for panel in ax.figure.axes:
         handles, names = panel.get_legend_handles_labels()
         entries |= zip(names, handles, strict=True)
+    columns = 1 + int(ax.figure.bbox.width / ax.figure.dpi // LEGEND_COLUMN)
     ax.figure.legend(
         entries.values(),
         entries,
         loc="outside lower center",
-        ncols=min(len(entries), 4 if len(ax.figure.axes) > 1 else 3),
+        ncols=min(len(entries), columns),
         frameon=False,
         title=note,
         title_fontsize="small",

@@ -17,6 +17,17 @@ STYLES = {  # name: (label, colour, marker)
     "random_parts_random": ("Random parts, drawn", "#555555", "*"),
     "random_parts_optimized": ("Random parts, chosen", "#D55E00", "v"),
     "uniform": ("Uniform sample", "#555555", "*"),
+    "partition_tree": ("Partition tree", "#0072B2", "o"),
+    "scan": ("Scan", "#888888", "h"),
+    "spanning_path": ("Spanning path", "#009E73", "D"),
+    "hilbert": ("Hilbert curve", "#56B4E9", "P"),
+    "cuthill_mckee": ("Reverse Cuthill–McKee", "#D55E00", "v"),
+    "coin_flips": ("Coin flips", "#888888", "h"),
+    "best_coin_flips": ("Best of many flips", "#555555", "*"),
+    "optimized_pairs": ("Random pairs, optimized", "#D55E00", "v"),
+    "gram_schmidt": ("Gram–Schmidt walk", "#CC79A7", "^"),
+    "matching_random": ("Matching, a coin each", "#0072B2", "o"),
+    "matching_optimized": ("Matching, optimized", "#009E73", "D"),
 }
 _LABELS = {name: style[0] for name, style in STYLES.items()} | {
     "kappa": "crossing number κ",

@@ -1,5 +1,6 @@
 """What the book's notebooks share: sweeps, parameter checks and comparisons with the paper."""
 
+from .networks import require_networks, runnable
 from .parameters import (
     address,
     choice,
@@ -12,7 +13,7 @@ from .parameters import (
     numbers,
     parts_fit,
 )
-from .printed import agrees, paper, paper_rows, verdict
+from .printed import agrees, compare, paper, paper_rows, verdict
 from .store import load
 from .sweeps import sweep
 from .tables import Table, say, summarize, table
@@ -23,6 +24,7 @@ __all__ = [
     "agrees",
     "choice",
     "choices",
+    "compare",
     "flag",
     "integer",
     "integers",
@@ -33,6 +35,8 @@ __all__ = [
     "paper",
     "paper_rows",
     "parts_fit",
+    "require_networks",
+    "runnable",
     "say",
     "summarize",
     "sweep",

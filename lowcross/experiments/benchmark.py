@@ -18,7 +18,7 @@ from scipy import sparse
 
 from .. import datasets, generators
 from .._support.names import label
-from ..baselines import kd_tree
+from ..baselines import kd_tree, random_parts
 from ..greedy import partition
 from ..io import read
 from ..refinement import refine
@@ -110,7 +110,7 @@ def against_rust(timed: pd.DataFrame) -> pd.DataFrame:
 
 
 def time_large(**case: Any) -> dict[str, float]:
-    """The time to build and to partition a system, and the peak memory of the whole process."""
+    """The time to build and to partition a system, its κ and random parts', and the peak memory."""
     return _apart("_report", case)
 
 
@@ -120,9 +120,6 @@ def time_refined(**case: Any) -> dict[str, float]:
 
 
 def _report_refined(family: str, n: int, shape: float, t: int) -> None:
-    for small in (build("grid", 20_000, 2), build("power_law", 20_000, 3)):  # compile first
-        refine(small, partition(small, 4, progress=False), effort=0.01, progress=False)
-    refine(small, np.arange(small.n) // 2, effort=0.01, progress=False)
     system = build(family, n, shape)
     start = partition(system, t, seed=0, progress=False)
     result = refine(system, start, seed=0, progress=False)
@@ -138,13 +135,16 @@ def _apart(report: str, case: dict[str, Any]) -> dict[str, float]:
 
 
 def _report(family: str, n: int, shape: float, t: int, method: str) -> None:
-    partition(build("grid", 100, 2), 4, method)
+    build(family, 100, min(shape, 7))  # so that the next call compiles nothing
     began = time.perf_counter()
     system = build(family, n, shape)
     built = time.perf_counter() - began
     runs = [partition(system, t, method, "paper", seed, progress=False) for seed in range(3)]
     seconds = statistics.median(run.seconds for run in runs)
-    print(json.dumps({"build": built, "seconds": seconds, "GB": _peak_bytes() / 1e9}))
+    costs = {"build": built, "seconds": seconds, "GB": _peak_bytes() / 1e9}
+    kappa = statistics.median(run.crossing_number for run in runs)
+    chance = random_parts(system, t, sizes="paper", seed=0).crossing_number
+    print(json.dumps(costs | {"kappa": kappa, "random_kappa": chance}))
 
 
 def _peak_bytes() -> int:

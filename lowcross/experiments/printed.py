@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .._support import checks
@@ -36,39 +37,48 @@ def paper_rows(printed: pd.DataFrame, **columns: Any) -> list[Row]:
     return list({tuple(row.values()): row for row in fitting}.values())
 
 
-def agrees(summary: pd.DataFrame, share: float = 0.10, margin: float = 1.5) -> pd.Series:
-    """Whether each row of a summary reproduces the paper; missing where it printed nothing.
+def compare(
+    ours: pd.Series, theirs: pd.Series, share: float = 0.10, margin: float = 1.5
+) -> pd.Series:
+    """``"agree"``, ``"lower"`` or ``"higher"`` for each of our values; missing where one is.
 
-    MinWeight must be within ``share`` of the printed value or within ``margin`` of it. Lower is
-    fine for the others, which may be 15% higher; 25% for Matoušek's algorithm.
+    Two values agree if they differ by at most ``share`` of theirs, or by at most ``margin``.
     """
-    ours, printed = summary["mean"], summary["paper"]
-    close = (ours - printed).abs() <= (share * printed).clip(lower=margin) + 1e-9
-    low_enough = ours <= printed * (1.15 + 0.10 * (summary["method"] == "matousek"))
-    verdict = close.where(summary["method"] == "min_weight", low_enough)
-    return verdict.astype("boolean").mask(printed.isna())
+    gap = ours - theirs
+    close = gap.abs() <= (share * theirs).clip(lower=margin) + 1e-9
+    words = np.select([close, gap < 0], ["agree", "lower"], "higher")
+    return pd.Series(words, gap.index).mask(gap.isna())
+
+
+def agrees(summary: pd.DataFrame, share: float = 0.10, margin: float = 1.5) -> pd.Series:
+    """Whether each row of a summary agrees with the paper under :func:`compare`, or is missing."""
+    outcome = compare(summary["mean"], summary["paper"], share, margin)
+    return (outcome == "agree").astype("boolean").mask(outcome.isna())
 
 
 def verdict(summary: pd.DataFrame, share: float = 0.10, margin: float = 1.5) -> str:
-    """Sentences that say how many rows of a summary pass :func:`agrees`, and name the others."""
-    passed = agrees(summary, share, margin).dropna()
-    if passed.empty:
+    """Sentences that count a summary's rows under :func:`compare`, and name the widest gaps."""
+    known = summary.dropna(subset="paper").reset_index(drop=True)
+    if known.empty:
         return "The paper ran none of these settings, so there is nothing to compare."
-    rules = {"min_weight": f"within {share:.0%} or {margin:g} of", "matousek": "at most 25% above"}
-    by = summary.columns[: summary.columns.get_loc("mean")].drop("method")
-    lines = []
-    for method, rows in summary.loc[passed.index].groupby("method", sort=False):
-        missed = [
-            f"{', '.join(_setting(name, row[name]) for name in by)} "
-            f"({row['mean']:.1f} against {row['paper']:g})"
-            for row in rows[~passed[rows.index]].to_dict("records")
-        ]
-        lines.append(
-            f"- {label(method)} is {rules.get(method, 'at most 15% above')} the printed value in "
-            f"{len(rows) - len(missed)} of {len(rows)} rows."
-            + (f" Outside that: {'; '.join(missed)}." if missed else "")
-        )
-    return "\n".join(lines)
+    outcome = compare(known["mean"], known["paper"], share, margin)
+    agree, lower, higher = ((outcome == word).sum() for word in ("agree", "lower", "higher"))
+    within = f"{share:.0%}" + (f" or {margin:g}" if margin else "")
+    text = (
+        f"Ours is within {within} of the printed value in **{agree} of {len(known)}** cases, "
+        f"lower in {lower} and higher in {higher}."
+    )
+    by = [name for name in known.columns[: known.columns.get_loc("mean")] if name != "method"]
+    ratio = known["mean"] / known["paper"]
+    for word, side, widest in [("lower", "below", "idxmin"), ("higher", "above", "idxmax")]:
+        if (outcome == word).any():
+            row = known.loc[ratio[outcome == word].agg(widest)]
+            setting = ", ".join(_setting(name, row[name]) for name in by)
+            text += (
+                f" The farthest {side} is {label(row['method'])}, with {row['mean']:.4g} against "
+                f"{row['paper']:g} ({setting})."
+            )
+    return text
 
 
 def _setting(name: str, value: Any) -> str:

@@ -32,28 +32,40 @@ def summarize(
     return summary.merge(printed, on=shared, how="left", validate="many_to_one")
 
 
-def table(summary: pd.DataFrame, across: str = "method", digits: int = 1) -> "Table":
+def table(
+    summary: pd.DataFrame,
+    across: str = "method",
+    digits: int = 1,
+    *,
+    kappa: pd.DataFrame | None = None,
+) -> "Table":
     """A summary laid out for reading: mean ± sd, with a column for each value of ``across``.
 
     The paper's value stands beside ours. A dagger marks cells with runs that were made just now.
+    For a table of times, ``kappa`` is the summary of the same runs' crossing numbers.
     """
     by = [name for name in summary.columns[: summary.columns.get_loc("mean")] if name != across]
     # A printed value that is the same for every column is shown once, after them.
     once = "paper" in summary and across != "method"
     cells: dict[tuple[str, str], dict[tuple[str, ...], str]] = {}
     printed: dict[tuple[str, ...], str] = {}
-    for row in summary.to_dict("records"):
+    for i, row in enumerate(summary.to_dict("records")):
         setting, column = tuple(label(row[name]) for name in by), label(row[across])
         spread = "" if pd.isna(row["sd"]) else f" ± {row['sd']:.{digits}f}"
         fresh = "†" if row["stored"] < row["runs"] else ""
-        cells.setdefault((column, "ours"), {})[setting] = f"{row['mean']:.{digits}f}{spread}{fresh}"
-        if "paper" in row:
+        ours = f"{row['mean']:.{digits}f}{spread}{fresh}{_beside(kappa, i, 'mean')}"
+        cells.setdefault((column, "ours"), {})[setting] = ours
+        if pd.notna(row.get("paper")):
             place = printed if once else cells.setdefault((column, "paper"), {})
-            place[setting] = "" if pd.isna(row["paper"]) else f"{row['paper']:g}"
+            place[setting] = f"{row['paper']:g}{_beside(kappa, i, 'paper')}"
     settings = dict.fromkeys(tuple(map(label, row)) for row in summary[by].to_numpy(object))
-    frame = pd.DataFrame(cells | ({("paper", ""): printed} if once else {}))
+    columns = list(dict.fromkeys(column for column, _ in cells))
+    ordered = sorted(cells, key=lambda key: (columns.index(key[0]), key[1]))
+    frame = pd.DataFrame({key: cells[key] for key in ordered})
+    if printed:
+        frame["paper", ""] = pd.Series(printed)
     frame = frame.loc[list(settings)].fillna("")
-    if once or "paper" not in summary:
+    if not any(side == "paper" for _, side in cells):
         frame = frame.droplevel(1, axis=1)
     frame = frame.rename_axis([label(name) for name in by]).reset_index()
     counts = " or ".join(map(str, sorted(set(summary["runs"]))))
@@ -64,6 +76,10 @@ def table(summary: pd.DataFrame, across: str = "method", digits: int = 1) -> "Ta
     return Table(frame, f"{note} {mixed(versions)}".strip())
 
 
+def _beside(kappa: pd.DataFrame | None, i: int, column: str) -> str:
+    return "" if kappa is None else f" (κ {kappa[column].iloc[i]:.4g})"
+
+
 class Table:
     """A DataFrame shown whole, without its index, above a note.
 
@@ -71,7 +87,12 @@ class Table:
     """
 
     def __init__(self, frame: pd.DataFrame, note: str = "", *, prose: bool = False) -> None:
-        self.frame, self.note, self.prose = frame, note, prose
+        self.frame, self.note, self.prose, self.title = frame, note, prose, ""
+
+    def folded(self, title: str) -> "Table":
+        """The same table, out of sight until the reader opens ``title``."""
+        self.title = title
+        return self
 
     def __repr__(self) -> str:
         return f"{self.frame.to_string(index=False, na_rep='')}\n{self.note}"
@@ -80,7 +101,10 @@ class Table:
         with pd.option_context("display.max_colwidth", None, "display.html.use_mathjax", False):
             html = self.frame.to_html(index=False, na_rep="", border=0)
         note = f"<p><small>{escape(self.note)}</small></p>" if self.note else ""
-        return f'<div class="lc-table{" lc-prose" * self.prose}">{html}</div>{note}'
+        html = f'<div class="lc-table{" lc-prose" * self.prose}" tabindex="0">{html}</div>{note}'
+        if not self.title:
+            return html
+        return f'<details class="lc-fold"><summary>{escape(self.title)}</summary>{html}</details>'
 
 
 def say(text: str) -> None:

@@ -42,4 +42,29 @@ def test_a_table_leaves_the_paper_blank_where_it_printed_nothing():
     cells = ex.table(summary).frame.to_numpy().tolist()
     assert cells == [["200", "215.0 ± 7.1", "185"], ["7", "1.0†", ""]]
     assert ex.agrees(summary).tolist() == [False, pd.NA]
-    assert "0 of 1 rows. Outside that: t = 200 (215.0 against 185)" in ex.verdict(summary)
+    assert "**0 of 1** cases, lower in 0 and higher in 1" in ex.verdict(summary)
+    assert "above is PartAtOnce, with 215 against 185 (t = 200)" in ex.verdict(summary)
+
+
+@pytest.mark.parametrize("method", ["min_weight", "greedy_potential", "part_at_once", "matousek"])
+def test_one_rule_holds_both_ways_for_every_method(method):
+    ours, printed = [160.3, 89, 90, 110, 111, 4.5, 7.5, 7.6], [566.6, 100, 100, 100, 100, 6, 6, 6]
+    summary = pd.DataFrame({"t": range(8), "method": method, "mean": ours, "paper": printed})
+    words = ["lower", "lower", "agree", "agree", "higher", "agree", "agree", "higher"]
+    assert ex.compare(summary["mean"], summary["paper"]).tolist() == words
+    assert ex.agrees(summary).tolist() == [word == "agree" for word in words]
+    assert "**4 of 8** cases, lower in 2 and higher in 2" in ex.verdict(summary)
+    assert "160.3 against 566.6 (t = 0)" in ex.verdict(summary)
+
+
+def test_only_stored_runs_are_kept_without_a_network(monkeypatch, capsys):
+    monkeypatch.delenv("LOWCROSS_DATA", raising=False)
+    stored = {"network": "facebook", "radius": 1, "t": 40, "method": "min_weight", "seed": 0}
+    new, other = stored | {"t": 7}, stored | {"network": "mine"}
+    ex.require_networks("networks", [stored, other])
+    assert ex.runnable("networks", [stored, new, other]) == [stored, other]
+    assert "make data" in capsys.readouterr().out
+    assert ex.runnable("networks", [stored, other], recompute=True) == [other]
+    for call, grid in [(ex.require_networks, [stored, new]), (ex.runnable, [new])]:
+        with pytest.raises(FileNotFoundError, match="make data"):
+            call("networks", grid)

@@ -23,6 +23,11 @@ parts:
       - file: notebooks/refinement
       - file: notebooks/better_samples
       - file: notebooks/which_method
+  - caption: What low crossing is for
+    chapters:
+      - file: notebooks/range_counting
+      - file: notebooks/spanning_paths
+      - file: notebooks/balanced_halves
   - caption: Reference
     chapters:
       - file: book/rerunning

@@ -1,11 +1,50 @@
 """Print the speed benchmark. Nothing else should be running."""
 
+import timeit
+from contextlib import suppress
+from functools import partial
 from statistics import geometric_mean
 
+import numpy as np
 import pandas as pd
 
+import lowcross as lc
 from lowcross.experiments import benchmark
 from lowcross.experiments.running import machine
+
+DENSE_ENTRIES = 10**8  # the largest matrix that is made dense for BLAS
+
+
+def cities(family: str, m: int, n: int | None = 8192) -> lc.SetSystem:
+    places = lc.datasets.cities()[["longitude", "latitude"]]
+    return getattr(lc.generators, family)(
+        places.sample(n or len(places), random_state=0), m=m, seed=0
+    )
+
+
+PATHS = {
+    "Facebook, r = 1": lambda: lc.datasets.network("facebook", 1),
+    "Facebook, r = 2": lambda: lc.datasets.network("facebook", 2),
+    "arXiv, r = 1": lambda: lc.datasets.network("arxiv", 1),
+    "4,096 points, 8,192 halfplanes": lambda: lc.generators.halfspaces(4096, m=8192, seed=0),
+    "4,096 points, 4,096 disks": lambda: lc.generators.balls(4096, m=4096, seed=0),
+    "8,192 cities, 8,192 disks": lambda: cities("balls", 8192),
+    "all cities, 8,192 disks": lambda: cities("balls", 8192, None),
+    "power law, 100,000": lambda: lc.generators.power_law(10**5, 2.5, seed=0),
+    "random, 100,000": lambda: benchmark.build("random", 10**5, 10),
+}
+
+
+def time_path(system: lc.SetSystem) -> dict[str, float]:
+    """A spanning path, and its sums of one vector beside the better of CSR and BLAS."""
+    path, vector = lc.spanning_path(system, seed=0, progress=False), np.ones(system.n)
+    matrix = system.to_sparse().astype(float)
+    products = [path.sums, matrix.dot]
+    products += [matrix.toarray().dot] if system.n * system.m < DENSE_ENTRIES else []
+    ours, *theirs = (min(timeit.repeat(partial(f, vector), number=1, repeat=9)) for f in products)
+    found = {"κ": path.crossing_number, "mean": path.crossings.mean(), "seconds": path.seconds}
+    return found | {"sums (ms)": 1000 * ours, "speed-up": min(theirs) / ours}
+
 
 if __name__ == "__main__":
     print(machine())
@@ -24,6 +63,15 @@ if __name__ == "__main__":
     print(large.round(2).to_string(index=False))
     refined = pd.DataFrame(case | benchmark.time_refined(**case) for case in benchmark.REFINED)
     print(f"\nPartitioning and refining:\n{refined.round(2).to_string(index=False)}")
+    paths = {}
+    for name, make in PATHS.items():
+        with suppress(FileNotFoundError):  # said above
+            paths[name] = time_path(make())
+    print(f"\nSpanning paths:\n{pd.DataFrame(paths).T.round(2).to_string()}")
+    print("\nHalves of 8,192 cities under 4,096 ranges:")
+    for family in ("halfspaces", "balls", "boxes"):
+        halves = lc.halve(cities(family, 4096), seed=0, progress=False)
+        print(f"{family}: discrepancy {halves.discrepancy} in {halves.seconds:.1f} s")
     reads = pd.DataFrame(case | benchmark.time_read(**case) for case in benchmark.READS)
     print(f"\nReading a million edges:\n{reads.round(1).to_string(index=False)}")
     print("\nA new process: {cold:.1f} s cold, {warm:.1f} s warm".format(**benchmark.time_start()))

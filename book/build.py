@@ -17,6 +17,8 @@ from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
+import links
+import markup
 import nbformat
 import papermill
 import yaml
@@ -24,7 +26,8 @@ import yaml
 import lowcross as lc
 
 ROOT = Path(__file__).resolve().parents[1]
-STAGE = ROOT / "_build" / "source"
+RUN, STAGE, HTML = (ROOT / "_build" / name for name in ("executed", "source", "html"))
+FOLDED = {"hide-input", "remove-input", "solution"}  # tags of the cells whose code is out of sight
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
@@ -44,6 +47,9 @@ def clean(notebook: Any) -> None:
         cell.metadata = {
             key: cell.metadata[key] for key in ("tags", "mystnb") if cell.metadata.get(key)
         }
+        tags = set(cell.metadata.get("tags", []))
+        if tags & FOLDED:  # JupyterLab folds them too
+            cell.metadata["jupyter"] = {"source_hidden": True, "outputs_hidden": "solution" in tags}
         for output in cell.get("outputs", []):
             if output.get("name") == "stderr":
                 raise RuntimeError(f"this cell wrote to stderr:\n{cell.source}\n\n{output.text}")
@@ -61,25 +67,44 @@ def execute(name: str, folder: Path) -> None:
 
 
 def save_cover() -> None:
-    """The picture on the front page and in the README is the quick start's figure."""
-    cells = nbformat.read(ROOT / "notebooks" / "quick_start.ipynb", 4).cells
+    """The picture on the front page and in the README is range counting's first figure."""
+    cells = nbformat.read(ROOT / "notebooks" / "range_counting.ipynb", 4).cells
     shown = (output.get("data", {}) for cell in cells for output in cell.get("outputs", []))
     picture = next(data["image/png"] for data in shown if "image/png" in data)
-    (ROOT / "book" / "static" / "partition.png").write_bytes(base64.b64decode(picture))
+    (ROOT / "book" / "static" / "cover.png").write_bytes(base64.b64decode(picture))
+
+
+def stage() -> None:
+    """Lay out what Sphinx reads: the pages, the executed notebooks in MyST, and the settings."""
+    shutil.rmtree(STAGE, ignore_errors=True)
+    shutil.copytree(ROOT / "book", STAGE / "book")
+    shutil.copy(ROOT / "_toc.yml", STAGE)
+    (STAGE / "notebooks").mkdir()
+    for file in RUN.glob("*.ipynb"):
+        notebook = nbformat.read(file, 4)
+        markup.to_page(notebook)
+        nbformat.write(notebook, STAGE / "notebooks" / file.name)
+    settings = yaml.safe_load((ROOT / "_config.yml").read_text())
+    if found := links.repository(os.environ):
+        settings |= links.settings(*found)
+        page = STAGE / "book" / "rerunning.md"
+        page.write_bytes(page.read_bytes().replace(b"git+REPOSITORY", f"git+{found[0]}".encode()))
+    (STAGE / "_config.yml").write_text(yaml.safe_dump(settings))
 
 
 def book(names: list[str]) -> None:
-    shutil.rmtree(STAGE, ignore_errors=True)
-    for folder in ("book", "notebooks"):
-        shutil.copytree(ROOT / folder, STAGE / folder)
-    for file in ("_config.yml", "_toc.yml"):
-        shutil.copy(ROOT / file, STAGE)
+    for folder in (RUN, HTML):
+        shutil.rmtree(folder, ignore_errors=True)
+    shutil.copytree(ROOT / "notebooks", RUN)
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
-        list(pool.map(execute, names, [STAGE / "notebooks"] * len(names)))
-    shutil.rmtree(ROOT / "_build" / "html", ignore_errors=True)
+        list(pool.map(execute, names, [RUN] * len(names)))
+    stage()
     command = [str(Path(sys.executable).with_name("jupyter-book")), "build", str(STAGE)]
     options = ["--path-output", str(ROOT), "--all", "-q", "-W", "-n", "--keep-going"]
-    sys.exit(subprocess.run(command + options).returncode)
+    if failed := subprocess.run(command + options).returncode:
+        sys.exit(failed)
+    # A page's download button should give the notebook that runs, and not its MyST form.
+    shutil.copytree(RUN, HTML / "_sources" / "notebooks", dirs_exist_ok=True)
 
 
 def main() -> None:

@@ -31,7 +31,7 @@ reproduce: $(READY)  ## recompute every committed run and output
 	$(BIN)/python book/build.py reproduce
 
 lab: $(READY)  ## open the notebooks in JupyterLab
-	$(BIN)/jupyter lab notebooks
+	$(BIN)/jupyter lab --ServerApp.root_dir=. notebooks/quick_start.ipynb
 
 pins: $(READY)  ## rewrite requirements.txt from pyproject.toml
 	$(BIN)/pip install -q uv

@@ -13,10 +13,10 @@ from .parameters import (
     numbers,
     parts_fit,
 )
-from .printed import agrees, compare, paper, paper_rows, verdict
+from .printed import agrees, compare, paper, paper_rows, score, verdict
 from .store import load
-from .sweeps import sweep
-from .tables import Table, say, summarize, table
+from .sweeps import expand, sweep
+from .tables import Table, say, span, summarize, table
 
 __all__ = [
     "Table",
@@ -25,6 +25,7 @@ __all__ = [
     "choice",
     "choices",
     "compare",
+    "expand",
     "flag",
     "integer",
     "integers",
@@ -38,6 +39,8 @@ __all__ = [
     "require_networks",
     "runnable",
     "say",
+    "score",
+    "span",
     "summarize",
     "sweep",
     "table",

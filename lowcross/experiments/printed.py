@@ -50,6 +50,13 @@ def compare(
     return pd.Series(words, gap.index).mask(gap.isna())
 
 
+def score(ours: pd.Series, theirs: pd.Series) -> str:
+    """How often our κ is lower, tied and higher, as words. Half a crossing apart is a tie."""
+    outcome = compare(ours, theirs, share=0, margin=0.5).dropna()
+    lower, tied, higher = ((outcome == word).sum() for word in ("lower", "agree", "higher"))
+    return f"lower in {lower} of {len(outcome)} cases, tied in {tied} and higher in {higher}"
+
+
 def agrees(summary: pd.DataFrame, share: float = 0.10, margin: float = 1.5) -> pd.Series:
     """Whether each row of a summary agrees with the paper under :func:`compare`, or is missing."""
     outcome = compare(summary["mean"], summary["paper"], share, margin)

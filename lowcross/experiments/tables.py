@@ -107,6 +107,11 @@ class Table:
         return f'<details class="lc-fold"><summary>{escape(self.title)}</summary>{html}</details>'
 
 
+def span(values: pd.Series, form: str = ".1f") -> str:
+    """The least and the greatest value as words: ``"0.5 to 2.0"``, or one if they read alike."""
+    return " to ".join(dict.fromkeys(format(x, form) for x in (values.min(), values.max())))
+
+
 def say(text: str) -> None:
     """Show Markdown in a notebook, so that prose can quote the numbers of the run."""
     from IPython.display import Markdown, display

@@ -72,8 +72,8 @@ def verdict(summary: pd.DataFrame, share: float = 0.10, margin: float = 1.5) -> 
     agree, lower, higher = ((outcome == word).sum() for word in ("agree", "lower", "higher"))
     within = f"{share:.0%}" + (f" or {margin:g}" if margin else "")
     text = (
-        f"Ours is within {within} of the printed value in **{agree} of {len(known)}** cases, "
-        f"lower in {lower} and higher in {higher}."
+        f"Our mean is within {within} of the paper's value in **{agree} of {len(known)}** cases. "
+        f"It is lower in {lower} and higher in {higher}."
     )
     by = [name for name in known.columns[: known.columns.get_loc("mean")] if name != "method"]
     ratio = known["mean"] / known["paper"]

@@ -19,6 +19,11 @@ def tagged(name, *tags):
     return [cell.source for cell in cells if set(tags) & set(cell.metadata.get("tags", []))]
 
 
+def prose(name):
+    cells = nbformat.read(path(name), 4).cells
+    return [cell.source for cell in cells if cell.cell_type == "markdown"]
+
+
 def copyable(name):
     return tagged(name, "imports", "parameters", "experiment")
 

@@ -14,7 +14,7 @@ pytestmark = pytest.mark.book
 
 HTML = ROOT / "_build" / "html"
 PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text())
-SLIDERS = {"notebooks/set_systems", "notebooks/ordering_theorem", "notebooks/algorithms"}
+SLIDERS = {"set_systems", "ordering_theorem", "algorithms", "range_counting"}
 
 
 @pytest.fixture(scope="module")
@@ -65,10 +65,21 @@ def test_page(browser, name):
         assert not fragment or f'id="{fragment}"' in path.read_text()
 
     explorers = page.locator(".lc-explorer").all()
-    assert explorers or name not in SLIDERS
+    assert explorers or Path(name).name not in SLIDERS
     for explorer in explorers:
         before = explorer.locator("img:visible").first.get_attribute("src")
         explorer.locator("input").press("ArrowRight")
         assert explorer.locator("img:visible").first.get_attribute("src") != before
     page.close()
     assert not problems
+
+
+@pytest.mark.parametrize("width", [1200, 1440])
+def test_a_chapter_opens_with_its_finding_beside_its_contents(browser, width):
+    page = browser.new_page(viewport={"width": width, "height": 900}, offline=True)
+    page.goto((HTML / "notebooks" / "approximations.html").as_uri())
+    assert page.locator("article h2").first.inner_text().startswith("The finding")
+    contents = page.locator(".bd-toc-nav").bounding_box()
+    assert contents["x"] > width / 2 and contents["x"] + contents["width"] <= width
+    assert page.locator("article details.sd-dropdown:not([open])").count() == 3
+    page.close()

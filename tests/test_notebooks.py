@@ -1,3 +1,4 @@
+import ast
 import re
 
 import chapters
@@ -44,7 +45,7 @@ CASES = {
     ),
     "projective_planes": ({"order": 7, "t": 5, "runs": 1}, r"\n +7 +5 +\d", {"order": 15}),
     "approximations": ({"n": 99, "d": 2, "t": 9, "runs": 1}, r"99 +2 +9 +0\.", {"t": 2.5}),
-    "reproduction_report": ({"share": 9, "network_share": 9}, r"MinWeight 27 of 27", {"share": -1}),
+    "reproduction_report": ({"share": 9, "network_share": 9}, r"\*\*192 agree", {"share": -1}),
     "refinement": (
         {"n": 40, "t": 5, "effort": 0.003, "efforts": 0.003, "runs": 1, "include_networks": False},
         r"d = 2 +40 +5 +\d",
@@ -56,7 +57,41 @@ CASES = {
         r"power law +3 +\d",
         {"systems": "moon"},
     ),
+    "range_counting": ({"n": 300, "t": 8, "m": 99, "queries": 9, "runs": 1}, r"Among 300", {"t": 1}),
+    "spanning_paths": (
+        {"n": 99, "m": 50, "effort": 0.02, "permutations": 9, "runs": 1},
+        r"On 99 cities with 50",
+        {"families": "stars"},
+    ),
+    "balanced_halves": ({"n": 99, "m": 50, "flips": 9, "runs": 1}, r"Take 99 cities", {"n": 4}),
 }
+
+# Two small values for every parameter that takes a list.
+TWO = {
+    "n": [99, 120],
+    "d": [2, 3],
+    "t": [6, 9],
+    "w": [2, 9],
+    "m": [20, 30],
+    "beta": [2.2, 3],
+    "radius": [1, 2],
+    "figure_t": [4, 5],
+    "potential_d": [1.5, 2],
+    "efforts": [0.002, 0.003],
+    "methods": ["min_weight", "part_at_once"],
+    "networks": ["facebook", "arxiv"],
+    "systems": ["power_law", "grid"],
+}
+
+
+def listable(name):
+    """Two values for each of a chapter's parameters that may be a list."""
+    found = papermill.inspect_notebook(chapters.path(name))
+    lists = [x for x, of in found.items() if of["default"][0] == "[" or "a list" in of["help"]]
+    return {x: TWO.get(x) or ast.literal_eval(found[x]["default"])[:2] for x in lists}
+
+
+RECHECKED = {"kappa", "error", "optimized", "violations", "discrepancy", "disks_nodes"}
 
 
 def execute(name, parameters, folder):
@@ -84,6 +119,33 @@ def test_a_bad_value_stops_in_the_checks(name, tmp_path):
     with pytest.raises((TypeError, ValueError), match=rf"\b{parameter}\b"):
         cells = [*setup, f"{parameter} = {value!r}", *chapters.tagged(name, "checks")]
         chapters.run_as_script(cells, tmp_path)
+
+
+@pytest.mark.parametrize("single", [True, False], ids=["single values", "lists"])
+@pytest.mark.parametrize("name", filter(listable, chapters.NAMES))
+def test_copied_cells_take_one_value_or_a_list(name, single, tmp_path, monkeypatch, request):
+    if name == "networks":
+        request.getfixturevalue("networks")
+    swept, sweep = [], ex.sweep
+    monkeypatch.setattr(ex, "sweep", lambda *a, **k: swept.append(sweep(*a, **k)) or swept[-1])
+    lists = listable(name)
+    values = CASES[name][0] | {key: two[0] if single else two for key, two in lists.items()}
+    given = [f"{key} = {value!r}" for key, value in values.items()]
+    setup = chapters.tagged(name, "imports", "parameters")
+    chapters.run_as_script([*setup, *given, *chapters.tagged(name, "experiment")], tmp_path)
+    used = {x for runs in swept for column in runs for x in runs[column].explode()}
+    assert all(set(two[:1] if single else two) <= used for two in lists.values())
+
+
+@pytest.mark.parametrize("columns", ["from,to", ["from", "to"], "1,2", [1, 2]])
+def test_copied_cells_take_columns_in_any_spelling(columns, tmp_path):
+    file = tmp_path / "edges.csv"
+    file.write_text("day,from,to\nmon,a,b\ntue,b,c\nwed,c,d\n")
+    given = f"path, columns, t, format = {str(file)!r}, {columns!r}, 2, 'edges'"
+    setup = chapters.tagged("your_data", "imports", "parameters")
+    cells = chapters.tagged("your_data", "experiment")
+    system = chapters.run_as_script([*setup, given, *cells], tmp_path)["system"]
+    assert system.elements.tolist() == list("abcd")
 
 
 def test_a_misspelled_parameter_stops_the_notebook(tmp_path):
@@ -123,7 +185,7 @@ def test_stored_rows_are_complete_and_come_from_this_code(name, tmp_path, monkey
                 again = function(**{name: row[name] for name in names})
             except FileNotFoundError:  # a SNAP network
                 continue
-            for result in {"kappa", "error", "optimized", "violations"} & set(again):
+            for result in RECHECKED & set(again):
                 assert again[result] == pytest.approx(row[result], rel=1e-9), row
         return runs
 

@@ -42,7 +42,7 @@ def test_a_table_leaves_the_paper_blank_where_it_printed_nothing():
     cells = ex.table(summary).frame.to_numpy().tolist()
     assert cells == [["200", "215.0 ± 7.1", "185"], ["7", "1.0†", ""]]
     assert ex.agrees(summary).tolist() == [False, pd.NA]
-    assert "**0 of 1** cases, lower in 0 and higher in 1" in ex.verdict(summary)
+    assert "**0 of 1** cases. It is lower in 0 and higher in 1" in ex.verdict(summary)
     assert "above is PartAtOnce, with 215 against 185 (t = 200)" in ex.verdict(summary)
 
 
@@ -53,8 +53,18 @@ def test_one_rule_holds_both_ways_for_every_method(method):
     words = ["lower", "lower", "agree", "agree", "higher", "agree", "agree", "higher"]
     assert ex.compare(summary["mean"], summary["paper"]).tolist() == words
     assert ex.agrees(summary).tolist() == [word == "agree" for word in words]
-    assert "**4 of 8** cases, lower in 2 and higher in 2" in ex.verdict(summary)
+    assert "**4 of 8** cases. It is lower in 2 and higher in 2" in ex.verdict(summary)
     assert "160.3 against 566.6 (t = 0)" in ex.verdict(summary)
+
+
+def test_ties_are_called_ties():
+    ours, theirs = pd.Series([5, 9.5, 10.4, 10.6, 1]), pd.Series([10, 10, 10, 10, None])
+    assert ex.score(ours, theirs) == "lower in 1 of 4 cases, tied in 2 and higher in 1"
+
+
+def test_a_span_of_one_value_is_that_value():
+    assert ex.span(pd.Series([2, 0.5, 1])) == "0.5 to 2.0"
+    assert ex.span(pd.Series([0.999, 1]), ".0%") == "100%"
 
 
 def test_only_stored_runs_are_kept_without_a_network(monkeypatch, capsys):

@@ -1,0 +1,62 @@
+"""Every papermill command that the book suggests, on a machine without the SNAP files."""
+
+import re
+import shlex
+
+import chapters
+import matplotlib.pyplot as plt
+import nbformat
+import numpy as np
+import papermill
+import papermill.cli
+import pytest
+from chapters import ROOT
+
+pytestmark = pytest.mark.book
+
+WHOLE = re.compile(r"papermill notebooks/(\w+)\.ipynb out\.ipynb (.*)")
+OPTIONS = re.compile(r"`(-p [^`]+)`")  # for the chapter in which they stand
+TEXTS = {name: "\n".join(chapters.prose(name)) for name in chapters.NAMES}
+TEXTS |= {page.name: page.read_text() for page in [ROOT / "README.md", *ROOT.glob("book/*.md")]}
+COMMANDS = sorted(
+    {found for text in TEXTS.values() for found in WHOLE.findall(text)}
+    | {(name, found) for name, text in TEXTS.items() for found in OPTIONS.findall(text)}
+)
+# These make a run shorter, and do not change which systems it needs.
+SHORTER = {"figure_runs": 1, "overflow_runs": 1, "effort": 0.02, "efforts": 0.02, "queries": 20}
+
+
+def test_no_command_is_missed():
+    assert {name for name, _ in COMMANDS} == set(chapters.NAMES) - {"quick_start"}
+    for text in TEXTS.values():
+        assert not re.search(r"(?<!\w)-p \w", OPTIONS.sub("", WHOLE.sub("", text)))
+
+
+@pytest.mark.parametrize(("name", "options"), COMMANDS)
+@pytest.mark.filterwarnings("ignore:FigureCanvasAgg is non-interactive", "ignore:More than 20")
+def test_it_runs_or_says_at_once_how_to_get_the_files(name, options, tmp_path, monkeypatch, capsys):
+    monkeypatch.delenv("LOWCROSS_DATA", raising=False)
+    monkeypatch.chdir(tmp_path)
+    rng, table = np.random.default_rng(0), {"delimiter": ",", "comments": ""}
+    np.savetxt("edges.csv", rng.integers(99, size=(300, 2)), "%d", header="source,target", **table)
+    np.savetxt("points.csv", rng.random((300, 2)), header="x,y", **table)
+
+    known = papermill.inspect_notebook(chapters.path(name))
+    assert set(re.findall(r"-p (\w+)", options)) <= set(known)
+    before = [f"-p {key} {value}" for key, value in SHORTER.items() if key in known]
+    after = ["-p runs 1 -p scheduler ''"] if "runs" in known else []  # the last value holds
+    words = shlex.split(" ".join([*before, options, *after, "--prepare-only"]))
+    papermill.cli.papermill([str(chapters.path(name)), "out.ipynb", *words], standalone_mode=False)
+
+    cells = [cell for cell in nbformat.read("out.ipynb", 4).cells if cell.cell_type == "code"]
+    checked = next(i for i, cell in enumerate(cells, 1) if "checks" in cell.metadata.tags)
+    code = [cell.source for cell in cells]
+    try:
+        chapters.run_as_script(code[:checked], tmp_path)
+    except FileNotFoundError as error:
+        assert name == "networks" and "make data" in str(error)
+    else:
+        plt.switch_backend("agg")
+        chapters.run_as_script(code, tmp_path)
+        plt.close("all")
+        assert capsys.readouterr().out

@@ -1,0 +1,62 @@
+"""The notebooks hold plain Markdown, and the book's pages are made from it."""
+
+import re
+
+import chapters
+import links
+import markup
+import nbformat
+import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+
+BIBLIOGRAPHY = (chapters.ROOT / "book" / "references.bib").read_text()
+FIRST_AUTHORS = dict(re.findall(r"@\w+\{(\w+),.*?author\s*= \{([^,]+),", BIBLIOGRAPHY, re.DOTALL))
+WITH_EXERCISES = ["set_systems", "ordering_theorem", "algorithms", "projective_planes"]
+WITH_EXERCISES += ["approximations", "range_counting", "spanning_paths", "balanced_halves"]
+
+
+@pytest.mark.parametrize("name", chapters.NAMES)
+def test_a_viewer_needs_no_extension(name):
+    text = "\n\n".join(chapters.prose(name))
+    assert not re.search(r":::|```\{|\{[\w:]+\}`|^:\w+:", text, re.MULTILINE)
+    for words, target, key in re.findall(r"\[([^\]]+)\]\(([^)#:]+)(?:#(\w+))?\)", text):
+        assert (chapters.path(name).parent / target).is_file()
+        assert not target.endswith(".bib") or words.startswith(FIRST_AUTHORS[key])
+
+
+@pytest.mark.parametrize("name", chapters.NAMES)
+def test_every_marked_form_is_converted(name):
+    notebook = nbformat.read(chapters.path(name), 4)
+    markup.to_page(notebook)
+    text = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    assert not re.search(r"references\.bib|\*\*(Theorem|Definition|Proof)|<details>|∎", text)
+    assert (2 <= text.count("{dropdown} Solution") <= 3) == (name in WITH_EXERCISES)
+
+
+def test_citations_theorems_and_proofs():
+    cited = "So ([A 1](../book/references.bib#A1);\n[B 2](../book/references.bib#B2))."
+    assert markup.to_myst(cited) == "So {cite}`A1,B2`."
+    stated = markup.to_myst("> **Theorem** (Mine (2))\n>\n> If $a > b$,\n> then.")
+    assert stated == ":::{prf:theorem} Mine (2)\n:nonumber:\n\nIf $a > b$,\nthen.\n:::"
+    assert markup.to_myst("**Proof.** Clear.\n\nVery. ∎") == ":::{prf:proof}\nClear.\n\nVery.\n:::"
+
+
+def test_the_finding_moves_up_and_a_solution_folds_with_its_output():
+    exercise = "Why?\n\n<details><summary>Solution</summary>\n\nThus.\n\n</details>"
+    solution = new_code_cell("print(6 * 7)", metadata={"tags": ["solution"]})
+    solution.outputs = [new_output("stream", text="42\n")]
+    finding = new_code_cell("finding", metadata={"tags": ["lead"]})
+    cells = [new_markdown_cell("# Title"), new_code_cell("work"), finding]
+    notebook = new_notebook(cells=[*cells, new_markdown_cell(exercise), solution])
+    markup.to_page(notebook)
+    *first, last = (cell.source for cell in notebook.cells)
+    assert first == ["# Title", "finding", "work"]
+    assert re.fullmatch(r"(?s)Why\?\s+:::\{dropdown\}.*Thus.*6 \* 7.*42\n```\n:::", last)
+
+
+def test_links_come_from_the_workflow_alone():
+    assert links.repository({}) is None
+    found = links.repository({"GITHUB_REPOSITORY": "owner/name", "GITHUB_REF_NAME": "trunk"})
+    settings = links.settings(*found)
+    assert settings["repository"] == {"url": "https://github.com/owner/name", "branch": "trunk"}
+    assert {"binderhub_url", "colab_url"} <= set(settings["launch_buttons"])

@@ -26,7 +26,8 @@ def to_myst(text: str) -> str:
     text = CITATION.sub(lambda found: f"{{cite}}`{','.join(re.findall(LINK, found[0]))}`", text)
     if found := STATEMENT.match(text):
         body = re.sub(r"^> ?", "", text[found.end() :], flags=re.MULTILINE)
-        return f":::{{prf:{found[1].lower()}}} {found[2]}\n:nonumber:\n{body}\n:::"
+        label = "-".join(re.findall("[a-z0-9]+", found[0].lower()))  # must be unique in the book
+        return f":::{{prf:{found[1].lower()}}} {found[2]}\n:nonumber:\n:label: {label}\n{body}\n:::"
     if found := PROOF.fullmatch(text):
         return f":::{{prf:proof}}\n{found[1]}\n:::"
     return text

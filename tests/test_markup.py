@@ -37,7 +37,8 @@ def test_citations_theorems_and_proofs():
     cited = "So ([A 1](../book/references.bib#A1);\n[B 2](../book/references.bib#B2))."
     assert markup.to_myst(cited) == "So {cite}`A1,B2`."
     stated = markup.to_myst("> **Theorem** (Mine (2))\n>\n> If $a > b$,\n> then.")
-    assert stated == ":::{prf:theorem} Mine (2)\n:nonumber:\n\nIf $a > b$,\nthen.\n:::"
+    options = ":nonumber:\n:label: theorem-mine-2"
+    assert stated == f":::{{prf:theorem}} Mine (2)\n{options}\n\nIf $a > b$,\nthen.\n:::"
     assert markup.to_myst("**Proof.** Clear.\n\nVery. ∎") == ":::{prf:proof}\nClear.\n\nVery.\n:::"
 
 

@@ -57,7 +57,11 @@ CASES = {
         r"power law +3 +\d",
         {"systems": "moon"},
     ),
-    "range_counting": ({"n": 300, "t": 8, "m": 99, "queries": 9, "runs": 1}, r"Among 300", {"t": 1}),
+    "range_counting": (
+        {"n": 300, "t": 8, "m": 99, "queries": 9, "runs": 1},
+        r"Among 300",
+        {"t": 1},
+    ),
     "spanning_paths": (
         {"n": 99, "m": 50, "effort": 0.02, "permutations": 9, "runs": 1},
         r"On 99 cities with 50",

@@ -79,7 +79,7 @@ def test_a_chapter_opens_with_its_finding_beside_its_contents(browser, width):
     page = browser.new_page(viewport={"width": width, "height": 900}, offline=True)
     page.goto((HTML / "notebooks" / "approximations.html").as_uri())
     assert page.locator("article h2").first.inner_text().startswith("The finding")
-    contents = page.locator(".bd-toc-nav").bounding_box()
+    contents = page.locator(".bd-sidebar-secondary nav").bounding_box()
     assert contents["x"] > width / 2 and contents["x"] + contents["width"] <= width
     assert page.locator("article details.sd-dropdown:not([open])").count() == 3
     page.close()

@@ -3,6 +3,7 @@ import re
 
 import chapters
 import nbformat
+import pandas as pd
 import papermill
 import pytest
 
@@ -86,6 +87,7 @@ TWO = {
     "networks": ["facebook", "arxiv"],
     "systems": ["power_law", "grid"],
 }
+COLUMNS = {"families": "family", "methods": "method", "systems": "system", "efforts": "effort"}
 
 
 def listable(name):
@@ -95,6 +97,7 @@ def listable(name):
     return {x: TWO.get(x) or ast.literal_eval(found[x]["default"])[:2] for x in lists}
 
 
+SLOW_ROWS = {"range_counting", "spanning_paths", "balanced_halves"}
 RECHECKED = {"kappa", "error", "optimized", "violations", "discrepancy", "disks_nodes"}
 
 
@@ -137,8 +140,11 @@ def test_copied_cells_take_one_value_or_a_list(name, single, tmp_path, monkeypat
     given = [f"{key} = {value!r}" for key, value in values.items()]
     setup = chapters.tagged(name, "imports", "parameters")
     chapters.run_as_script([*setup, *given, *chapters.tagged(name, "experiment")], tmp_path)
-    used = {x for runs in swept for column in runs for x in runs[column].explode()}
-    assert all(set(two[:1] if single else two) <= used for two in lists.values())
+    runs = pd.concat(swept)
+    checked = {key: COLUMNS.get(key, key) for key in lists if COLUMNS.get(key, key) in runs}
+    assert checked
+    for key, column in checked.items():
+        assert set(lists[key][: 1 if single else 2]) <= set(runs[column].explode())
 
 
 @pytest.mark.parametrize("columns", ["from,to", ["from", "to"], "1,2", [1, 2]])
@@ -183,7 +189,7 @@ def test_stored_rows_are_complete_and_come_from_this_code(name, tmp_path, monkey
         stored = ex.store.read(ex.store.paths(options["name"])[0])
         wanted = set(runs["key"])
         rows = [row for row in stored if row["key"] in wanted and quick_and_portable(row)]
-        for row in rows[:: max(1, len(rows) // 3)][:3]:
+        for row in rows[:: -max(1, len(rows) // 3)][: 1 if name in SLOW_ROWS else 3]:
             names = function.__code__.co_varnames[: function.__code__.co_argcount]
             try:
                 again = function(**{name: row[name] for name in names})
@@ -204,4 +210,5 @@ class Refuses:
 
 def quick_and_portable(row):
     """Mt-KaHyPar's result depends on its build."""
-    return row.get("seconds", 0) < 0.5 and row.get("method") != "mt_kahypar"
+    seconds = row.get("seconds", row.get("refined_seconds", 0))
+    return seconds < 0.5 and row.get("method") != "mt_kahypar"

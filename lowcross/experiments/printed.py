@@ -53,8 +53,11 @@ def compare(
 def score(ours: pd.Series, theirs: pd.Series) -> str:
     """How often our κ is lower, tied and higher, as words. Half a crossing apart is a tie."""
     outcome = compare(ours, theirs, share=0, margin=0.5).dropna()
-    lower, tied, higher = ((outcome == word).sum() for word in ("lower", "agree", "higher"))
-    return f"lower in {lower} of {len(outcome)} cases, tied in {tied} and higher in {higher}"
+    words = {"lower": "lower", "agree": "tied", "higher": "higher"}
+    found = [f"{words[key]} in {(outcome == key).sum()}" for key in words if key in set(outcome)]
+    *first, last = found or ["compared in 0"]
+    listed = f"{', '.join(first)} and {last}" if first else last
+    return f"{listed} of {len(outcome)} cases"
 
 
 def agrees(summary: pd.DataFrame, share: float = 0.10, margin: float = 1.5) -> pd.Series:
@@ -71,10 +74,8 @@ def verdict(summary: pd.DataFrame, share: float = 0.10, margin: float = 1.5) -> 
     outcome = compare(known["mean"], known["paper"], share, margin)
     agree, lower, higher = ((outcome == word).sum() for word in ("agree", "lower", "higher"))
     within = f"{share:.0%}" + (f" or {margin:g}" if margin else "")
-    text = (
-        f"Our mean is within {within} of the paper's value in **{agree} of {len(known)}** cases. "
-        f"It is lower in {lower} and higher in {higher}."
-    )
+    text = f"Our mean is within {within} of the paper's value in **{agree} of {len(known)}** cases."
+    text += f" It is lower in {lower} and higher in {higher}." if lower or higher else ""
     by = [name for name in known.columns[: known.columns.get_loc("mean")] if name != "method"]
     ratio = known["mean"] / known["paper"]
     for word, side, widest in [("lower", "below", "idxmin"), ("higher", "above", "idxmax")]:

@@ -59,7 +59,8 @@ def test_one_rule_holds_both_ways_for_every_method(method):
 
 def test_ties_are_called_ties():
     ours, theirs = pd.Series([5, 9.5, 10.4, 10.6, 1]), pd.Series([10, 10, 10, 10, None])
-    assert ex.score(ours, theirs) == "lower in 1 of 4 cases, tied in 2 and higher in 1"
+    assert ex.score(ours, theirs) == "lower in 1, tied in 2 and higher in 1 of 4 cases"
+    assert ex.score(ours[:1], theirs[:1]) == "lower in 1 of 1 cases"
 
 
 def test_a_span_of_one_value_is_that_value():

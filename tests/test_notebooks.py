@@ -129,7 +129,7 @@ def test_a_bad_value_stops_in_the_checks(name, tmp_path):
 
 
 @pytest.mark.parametrize("single", [True, False], ids=["single values", "lists"])
-@pytest.mark.parametrize("name", filter(listable, chapters.NAMES))
+@pytest.mark.parametrize("name", list(filter(listable, chapters.NAMES)))
 def test_copied_cells_take_one_value_or_a_list(name, single, tmp_path, monkeypatch, request):
     if name == "networks":
         request.getfixturevalue("networks")

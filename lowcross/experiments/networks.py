@@ -1,14 +1,9 @@
 """Which runs can be had where a SNAP network's file is missing: only those that are stored."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
-
 from .. import datasets
 from . import store
 from .store import Row
-from .sweeps import expand
-
-Grid = Mapping[str, Any] | Iterable[Mapping[str, Any]]
+from .sweeps import Grid, expand
 
 
 def _sort_out(name: str, grid: Grid, recompute: bool) -> tuple[list[Row], list[str]]:

@@ -16,8 +16,10 @@ from .fingerprint import Walk, digest, forget_results
 from .running import RESERVED, plain, results
 from .store import Row
 
+Grid = Mapping[str, Any] | Iterable[Mapping[str, Any]]
 
-def expand(grid: Mapping[str, Any] | Iterable[Mapping[str, Any]]) -> list[Row]:
+
+def expand(grid: Grid) -> list[Row]:
     """Every combination of each mapping's values, where a scalar stands for a list of one."""
     rows: list[Row] = []
     for axes in [grid] if isinstance(grid, Mapping) else grid:
@@ -31,7 +33,7 @@ def expand(grid: Mapping[str, Any] | Iterable[Mapping[str, Any]]) -> list[Row]:
 
 def sweep(
     function: Callable[..., Mapping[str, Any]],
-    grid: Mapping[str, Any] | Iterable[Mapping[str, Any]],
+    grid: Grid,
     *,
     name: str,
     recompute: bool = False,

@@ -21,16 +21,12 @@ from .path import SpanningPath
 from .tour import new_tour, write_out
 
 # Tuned numbers. A pair goes geometrically from its first value to its second.
-PARTS = (
-    0.25  # MinWeight makes the first tour from this times √n parts; each starts with a long step
-)
+PARTS = 0.25  # times √n: the parts of MinWeight's first tour, each of which starts with a long step
 SHARPNESS = 8, 20  # log w(F) is this times F's crossings as a share of the worst range's,
 GATHER, FADE = 100, 3  # plus a history of that share, which gathers and fades at these rates a run
 LIGHTEST = 1e-3  # no range weighs less than this share of the heaviest
 TEMPERATURE = 0.15, 0.04  # in units of the mean step's weight
-FAR = (
-    0.25  # in a packed system, the share of pairs that are drawn from a range and not as neighbours
-)
+FAR = 0.25  # in a packed system, the share of pairs drawn from a range and not as neighbours
 
 # The work at effort 1, which is counted and never timed. Its unit is about a nanosecond.
 WORK, USUAL = 2.4e9, 8192  # for a system of the usual size, beyond which it grows with √n

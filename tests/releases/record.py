@@ -35,6 +35,13 @@ SETS = {"north": ["=A1", "007", "São Paulo"], "none": [], 7: ["007", 2, "2"], "
 ELEMENTS = ["São Paulo", "=A1", "007", 2, "2", "NA", "alone"]
 POINTS = [[i / 4, -i] for i in range(len(ELEMENTS))]
 LABELS = [0, 1, 0, 2, 1, 2, 0]
+TEXT_LABELS = ["=p", "NA", "=p", "a, b", "NA", "a, b", "007"]
+LISTS = {  # what sets and GMT files can hold
+    "words": {"north": ["=A1", "007", "São Paulo"], "few": ["NA"], "q": ['a "b"', "x,y", "#1"]},
+    "numbers": {"a": [1, 2, 3, 4, 5], "b": [2], "c": [-4, 3, 10], "d": [1, 5]},
+    "pairs": {"a": [1, 2], "b": [2, 3]},
+    "triples": {"a": [1, 2, 3], "b": [2, 3, 4], "c": [3, 4, 5], "d": [1, 4, 5]},
+}
 GRID = {"x": [1, 2.5], "name": ["7", "a,b"]}
 SCALE = 3
 
@@ -93,6 +100,10 @@ def write_files(folder):
         for format in ("hif", "hmetis", "authors"):
             lc.write(system, folder / f"system.{format}", format)
         lc.write(system, folder / "system.hif.gz")
+        for name, sets in LISTS.items():
+            for format in ("sets", "gmt"):
+                lc.write(lc.SetSystem.from_sets(sets), folder / f"{name}.{format}", format)
+    lc.write(lc.Partition.from_labels(system, TEXT_LABELS), folder / "text_parts.csv")
     for format in ("csv", "hmetis", "authors"):
         lc.write(result, folder / f"parts.{format}", format)
     results = {
@@ -102,6 +113,7 @@ def write_files(folder):
     results["given"], results["traced"] = result, lc.partition(system, 3, seed=0, trace=True)
     results["sample"] = lc.approximate(system, result, seed=0)
     results["ordering"] = lc.ordering.nested_ordering(system, range(system.n), 1, seed=0)
+    results["halves"], results["path"] = lc.halve(system, seed=0), lc.spanning_path(system, seed=0)
     results["reading"] = lc.io.load(folder / "system.hif")
     (folder / "results.pickle").write_bytes(pickle.dumps(results))
     os.environ["LOWCROSS_RESULTS"] = str(folder)

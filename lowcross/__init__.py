@@ -14,7 +14,7 @@ from .refinement import refine
 from .result import Partition, Trace
 from .system import SetSystem
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "METHODS",

@@ -9,7 +9,7 @@ from scipy import sparse
 from . import memory, storage
 from ._support import checks
 from ._support.interrupts import in_thread, library
-from ._support.matching import index_of, warn
+from ._support.matching import has, index_of, is_frame, keys, listed, warn
 from .kernels.rows import unite_rows
 
 Graph = tuple[np.ndarray, np.ndarray]
@@ -18,25 +18,23 @@ BALL_BYTES = 22  # peak memory for each incidence while wide balls are built
 
 
 def _edge_array(g: Any) -> np.ndarray:
-    if hasattr(g, "columns") and len(g.columns) >= 2:
+    if is_frame(g) and len(g.columns) >= 2:
         headings = [str(name).casefold() for name in g.columns]
         for ends in _ENDS:
             if set(ends) <= set(headings):
                 g = g[[list(g.columns)[headings.index(end)] for end in ends]]
                 break
-    if hasattr(g, "get_edgelist"):  # igraph
+    if has(g, "get_edgelist"):  # igraph
         raise TypeError("pass g.get_edgelist(), with elements=range(g.vcount())")
     if isinstance(g, Mapping) and not all(isinstance(key, tuple) for key in g):
         raise TypeError("for a mapping from nodes to neighbours, pass networkx.Graph(g)")
-    edges = np.asarray(g) if hasattr(g, "__array__") else np.array(list(g), dtype=object)
+    edges = np.asarray(g) if has(g, "__array__") else np.array(list(g), dtype=object)
     if edges.size == 0:
         return np.empty((0, 2), np.int64)
     if edges.ndim != 2 or edges.shape[1] != 2:
         ways = ["for collections of any size, use SetSystem.from_sets"]
         if edges.ndim == 2 and edges.shape[1] > 2:
-            pair = (
-                f"g[{list(g.columns)[:2]}]" if hasattr(g, "columns") else "numpy.asarray(g)[:, :2]"
-            )
+            pair = f"g[{list(g.columns)[:2]}]" if is_frame(g) else "numpy.asarray(g)[:, :2]"
             ways = [f"for edges with attributes, pass the two ends, as {pair}"]
             if len(edges) == edges.shape[1]:
                 ways.append("pass an adjacency matrix as scipy.sparse.csr_array(g)")
@@ -50,10 +48,11 @@ def _edge_array(g: Any) -> np.ndarray:
 
 def _ordered(edges: np.ndarray, nodes: list[Any], names: np.ndarray | None) -> Graph:
     """A graph in the order of ``names``, if they name its nodes. Other names replace the nodes'."""
-    place = {} if names is None else {name: i for i, name in enumerate(names.tolist())}
-    if names is not None and all(node in place for node in nodes):
-        return np.array([place[node] for node in nodes], int)[edges], names
-    if any(node in place for node in nodes) and len(place) == len(nodes):
+    place = {} if names is None else {name: i for i, name in enumerate(keys(names))}
+    found = [place.get(node) for node in keys(nodes)]
+    if names is not None and None not in found:
+        return np.array(found, int)[edges], names
+    if found.count(None) < len(found) and len(place) == len(nodes):
         warn("elements= lacks some of the graph's nodes, so it renames them all by position")
     return edges, checks.names("elements", nodes if names is None else names, len(nodes))
 
@@ -70,7 +69,7 @@ def _from_adjacency(a: Any) -> np.ndarray:
 
 def _from_positions(ends: np.ndarray, names: np.ndarray) -> np.ndarray:
     """The edges of an array that goes with ``elements=``: of positions, or else of names."""
-    ends = checks.vector(ends.tolist())
+    ends = checks.vector(listed(ends))
     if ends.dtype.kind == "i" and ((ends >= 0) & (ends < len(names))).all():
         if names.dtype.kind == "i" and np.isin(ends, names).all() and (names[ends] != ends).any():
             warn(
@@ -78,12 +77,12 @@ def _from_positions(ends: np.ndarray, names: np.ndarray) -> np.ndarray:
                 "names; for names, pass networkx.Graph(edges.tolist())"
             )
         return ends
-    place = {name: i for i, name in enumerate(names.tolist())}
-    if not all(end in place for end in ends.tolist()):
+    place = {name: i for i, name in enumerate(keys(names))}
+    if not place.keys() >= set(keys(ends)):
         raise ValueError(
             f"with elements=, edges must hold positions 0 to {len(names) - 1}, or names"
         )
-    return np.array([place[end] for end in ends.tolist()], int)
+    return np.array([place[end] for end in keys(ends)], int)
 
 
 def _is_adjacency_frame(g: Any) -> bool:
@@ -101,9 +100,9 @@ def _graph(g: Any, names: np.ndarray | None) -> Graph:
     if _is_adjacency_frame(g):
         a = sparse.coo_array(g[g.index].to_numpy(float))
         return _ordered(_from_adjacency(a), g.index.tolist(), names)
-    if hasattr(g, "incidence_dict"):  # HyperNetX
+    if has(g, "incidence_dict"):  # HyperNetX
         raise TypeError("this is a hypergraph: pass its incidence_dict to SetSystem.from_sets")
-    if hasattr(g, "nodes") and hasattr(g, "edges") and not hasattr(g, "columns"):  # NetworkX
+    if has(g, "nodes") and has(g, "edges"):  # NetworkX
         position = {node: i for i, node in enumerate(g.nodes)}
         edges = np.array([(position[u], position[v]) for u, v in g.edges()], int).reshape(-1, 2)
         return _ordered(edges, list(position), names)

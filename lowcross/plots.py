@@ -13,6 +13,7 @@ from scipy.spatial import ConvexHull, QhullError
 from ._support import checks
 from ._support.matching import by_name, index_of
 from ._support.names import STYLES, label
+from .result import Partition
 
 COLOURS = {name: colour for name, (_, colour, _) in STYLES.items()}
 LEGEND_COLUMN = 2.4  # inches of a figure's width for each further column of its legend
@@ -104,7 +105,7 @@ def parts(ax: Axes, points: Any, labels: Any, *, hulls: bool = True, size: float
     xy = checks.points(points)
     xy = np.column_stack([xy, np.zeros(len(xy))])[:, :2]
     index = index_of(points)
-    if hasattr(labels, "crossings"):  # a Partition
+    if isinstance(labels, Partition):
         labels = pd.Series(labels.labels, labels.elements) if index is not None else labels.labels
     if index is not None:
         labels = by_name("labels", labels, checks.vector(index))

@@ -7,7 +7,7 @@ import numpy as np
 
 from . import crossing
 from ._support import checks
-from ._support.display import Summary
+from ._support.display import Summary, Tabular
 from ._support.interrupts import library
 from .system import SetSystem
 
@@ -64,8 +64,11 @@ class Trace(Summary):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Partition(Summary):
-    """A partition of a set system's elements, with its crossings."""
+class Partition(Tabular):
+    """A partition of a set system's elements, with its crossings.
+
+    Its table has the columns ``element`` and ``part``.
+    """
 
     labels: np.ndarray  #: The part of each element, in ``system.elements`` order.
     crossings: np.ndarray  #: For each range, the number of parts that it crosses.
@@ -105,9 +108,8 @@ class Partition(Summary):
         """The number of parts."""
         return len(self.sizes)
 
-    def to_frame(self) -> "pd.DataFrame":
-        """One row for each element: its name and its part."""
-        return library("pandas").DataFrame({"element": self.elements, "part": self.labels})
+    def _columns(self) -> dict[str, Any]:
+        return {"element": self.elements, "part": self.labels}
 
     def _summary(self) -> dict[str, Any]:
         sizes = self.sizes
@@ -117,5 +119,5 @@ class Partition(Summary):
             "n": len(self.labels),
             "t": len(sizes),
             "sizes": f"{low}" if low == high else f"{low} to {high}",
-            "crossing_number": self.crossing_number,
+            "crossing_number": self.crossing_number if len(self.crossings) else "no ranges",
         }

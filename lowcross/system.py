@@ -1,5 +1,6 @@
 """The set system: n elements and m ranges."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
@@ -9,7 +10,7 @@ from scipy import sparse
 from . import graphs, memory
 from ._support import checks
 from ._support.display import Summary
-from ._support.matching import index_of, renamed, warn
+from ._support.matching import has, index_of, is_frame, keys, renamed, warn
 from .storage import NAMED_BYTES, SPARSE_BYTES, blocks, pack, reduce, require_sparse
 
 _NOT_SETS = "from_sets takes collections of names; for a 0/1 matrix, use SetSystem.from_matrix"
@@ -74,9 +75,8 @@ class SetSystem(Summary):
             raise ValueError("a set system needs at least one element, and this one has none")
         self.n, self.m = int(n), int(rows.shape[0])
         self.elements = checks.names("elements", elements, self.n)
-        if elements is not None and len(set(self.elements.tolist())) < n:
-            distinct, position = checks.codes(self.elements)
-            repeated = distinct.tolist()[np.bincount(position).argmax()]
+        if elements is not None and len(set(names := keys(self.elements))) < n:
+            repeated = Counter(names).most_common(1)[0][0]
             raise ValueError(f"the element name {repeated!r} occurs more than once")
         self.ranges = checks.names("ranges", ranges, self.m)
         self.points = None if points is None else checks.points(points, self.elements)
@@ -97,7 +97,7 @@ class SetSystem(Summary):
         ``a`` is a NumPy array, a SciPy sparse array or a DataFrame, whose columns and index name
         the elements and ranges unless ``elements`` and ``ranges`` do. Those go by position.
         """
-        elements = renamed("elements", getattr(a, "columns", None), elements)
+        elements = renamed("elements", a.columns if is_frame(a) else None, elements)
         ranges = renamed("ranges", index_of(a), ranges)
         if not sparse.issparse(a):
             try:
@@ -132,11 +132,11 @@ class SetSystem(Summary):
         ``elements`` fixes the elements and their order, and may add some that are in no range.
         By default they are the names that occur, sorted.
         """
-        if sparse.issparse(sets) or hasattr(sets, "columns"):
+        if sparse.issparse(sets) or is_frame(sets):
             raise TypeError(
                 _NOT_SETS + '; for memberships, df.groupby("group")["member"].apply(list)'
             )
-        if hasattr(sets, "edges"):
+        if has(sets, "edges"):
             raise TypeError("this is a graph or a hypergraph: pass it to SetSystem.from_graph")
         if isinstance(sets, Set):  # NetworkX's edges are a mapping too, to their attributes
             sets = list(sets)
@@ -157,9 +157,9 @@ class SetSystem(Summary):
             names, columns = checks.codes(checks.vector(flat))
         else:
             names = given
-            position = {name: i for i, name in enumerate(names.tolist())}
+            position = {name: i for i, name in enumerate(keys(names))}
             try:
-                columns = np.array([position[name] for name in flat], np.int64)
+                columns = np.array([position[name] for name in keys(flat)], np.int64)
             except KeyError as error:
                 raise ValueError(f"{error} is in a range but not among the elements") from None
         rows = sparse.csr_array(
@@ -186,7 +186,7 @@ class SetSystem(Summary):
         Otherwise it goes by position, and an array of whole numbers holds positions in it.
         """
         radius = checks.integer("radius", radius, least=0)
-        if hasattr(getattr(g, "edges", None), "members"):  # XGI
+        if has(g, "edges") and has(g.edges, "members"):  # XGI
             if radius != 1:
                 raise ValueError(f"radius={radius} needs a graph, and this is a hypergraph")
             nodes = list(g.nodes) if elements is None else elements

@@ -61,3 +61,19 @@ def test_random_is_unbiased_for_unequal_parts():
 def test_bad_samples(arguments, message):
     with pytest.raises(ValueError, match=message):
         lc.sample_error(lc.generators.grid(4), *arguments)
+
+
+def test_equally_good_representatives_are_equally_likely():
+    system = lc.SetSystem.from_sets([[0, 1, 2]], elements=range(4))
+    picks = [lc.approximate(system, [0] * 4, "optimized", seed).indices[0] for seed in range(240)]
+    assert np.bincount(picks) == pytest.approx([80] * 3, abs=25)
+
+
+def test_a_sample_is_scored_on_other_ranges_by_name():
+    system = lc.SetSystem.from_sets([["a", "b", "c"], ["d"]])
+    sample = lc.approximate(system, [0, 0, 0, 1], seed=0)
+    assert lc.sample_error(system, sample) == 0
+    assert lc.sample_error(system, sample, [1, 1]) == 0.25
+    assert lc.sample_error(lc.SetSystem.from_sets([["d"]], elements="dcba"), sample) == 0
+    with pytest.raises(ValueError, match="has no place"):
+        lc.sample_error(lc.generators.grid(4), sample)

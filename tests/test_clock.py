@@ -1,12 +1,13 @@
 """No reported time includes compilation. The time here is a number that the tests move."""
 
+from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import pytest
 from numba.core.registry import CPUDispatcher
 
 import lowcross as lc
-from lowcross._support import clock
+from lowcross._support import clock, interrupts
 from lowcross.kernels.jit import jit, leaf
 
 
@@ -14,8 +15,9 @@ from lowcross.kernels.jit import jit, leaf
 def wall(monkeypatch):
     wall = SimpleNamespace(seconds=0.0)
     monkeypatch.setattr(clock, "time", SimpleNamespace(perf_counter=lambda: wall.seconds))
-    monkeypatch.setattr(clock, "_lost", 0.0)
-    return wall
+    clock.renew()
+    yield wall
+    clock.renew()
 
 
 def test_overlapping_pauses_count_once(wall):
@@ -48,3 +50,27 @@ def test_results_read_that_clock(wall):
     results = [start, lc.refine(system, start, effort=0.01), lc.baselines.matousek(system, 4)]
     results += [lc.spanning_path(system, effort=0.01), lc.halve(system)]
     assert [result.seconds for result in results] == [0] * 5
+
+
+def test_another_thread_that_compiles_stops_only_its_own_clock(wall):
+    compiling = clock.paused()
+    with ThreadPoolExecutor(1) as other:
+        other.submit(compiling.__enter__).result()
+        wall.seconds += 5
+        assert clock.now() == 5
+        other.submit(compiling.__exit__, None, None, None).result()
+    assert clock.now() == 5
+
+
+def test_a_helper_that_outlives_ctrl_c_does_not_stop_the_clock(wall, monkeypatch):
+    compiling = clock.paused()
+    interrupts.in_thread(compiling.__enter__)
+
+    def interrupted(timeout):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(interrupts, "SimpleQueue", lambda: SimpleNamespace(put=id, get=interrupted))
+    with pytest.raises(KeyboardInterrupt):
+        interrupts.in_thread(int)
+    wall.seconds += 5
+    assert clock.now() == 5

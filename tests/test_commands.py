@@ -4,7 +4,6 @@ import re
 import shlex
 
 import chapters
-import matplotlib.pyplot as plt
 import nbformat
 import numpy as np
 import papermill
@@ -33,8 +32,7 @@ def test_no_command_is_missed():
 
 
 @pytest.mark.parametrize(("name", "options"), COMMANDS)
-@pytest.mark.filterwarnings("ignore:FigureCanvasAgg is non-interactive", "ignore:More than 20")
-def test_it_runs_or_says_at_once_how_to_get_the_files(name, options, tmp_path, monkeypatch, capsys):
+def test_it_runs_or_says_at_once_how_to_get_the_files(name, options, tmp_path, monkeypatch):
     monkeypatch.delenv("LOWCROSS_DATA", raising=False)
     monkeypatch.chdir(tmp_path)
     rng, table = np.random.default_rng(0), {"delimiter": ",", "comments": ""}
@@ -56,7 +54,8 @@ def test_it_runs_or_says_at_once_how_to_get_the_files(name, options, tmp_path, m
     except FileNotFoundError as error:
         assert name == "networks" and "make data" in str(error)
     else:
-        plt.switch_backend("agg")
-        chapters.run_as_script(code, tmp_path)
-        plt.close("all")
-        assert capsys.readouterr().out
+        words = shlex.split(options)
+        pairs = zip(words[1::3], words[2::3], strict=True)
+        given = {key: value for key, value in pairs if key not in ("runs", "scheduler")}
+        chapters.run(code, tmp_path).check(given)
+        assert all(re.search(rf"\b{key}\b", "".join(code[checked:])) for key in given)

@@ -90,7 +90,6 @@ def test_power_law_degrees(model, least):
         (lambda: g.grid(0), "n must be at least 1"),
         (lambda: g.grid([[2.0, 0.0]]), "unit cube"),
         (lambda: g.balls(np.eye(3), 100), "given as m="),
-        (lambda: g.halfspaces(2, 3), "needs 3 points"),
         (lambda: g.halfspaces(10**7), "memory limit"),
         (lambda: g.grid(10**12), "memory limit"),
         (lambda: g.grid(10**7, 1), "memory limit"),
@@ -107,3 +106,59 @@ def test_refusals(make, message):
 def test_seeds_repeat():
     first, second = (lc.generators.halfspaces(50, seed=s) for s in (3, np.random.default_rng(3)))
     assert np.array_equal(dense(first), dense(second))
+
+
+def flats():
+    rng = np.random.default_rng(0)
+    xy, level = rng.random((60, 2)), np.eye(4)[np.arange(60) % 4]
+    return {
+        "constant column": np.column_stack([xy, np.full(60, 1e300)]),
+        "nearly constant column": np.column_stack([xy, (xy[:, 0] + 0.3) - xy[:, 0] + 7]),
+        "dependent column": np.column_stack([xy, xy @ [0.3, -7]]),
+        "collinear": np.outer(xy[:, 0], [1, 2, 0.1]),
+        "collinear, in metres": np.outer(xy[:, 0], [300, 70]) + [5e5, 5e6],
+        "one-hot": level,
+        "one-hot beside numbers": np.hstack([level, xy]),
+        "rare levels": np.hstack([np.eye(60)[:, :3], xy]),
+        "one rare level": np.hstack([np.eye(60)[:, :1], xy]),
+        "repeated": np.repeat(xy[:4], 15, axis=0),
+        "few": rng.random((5, 12)),
+        "huge": (xy - 0.5) * 1e308 * 3,
+        "tiny": xy * 1e-200,
+    }
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("make", [g.halfspaces, g.balls, g.boxes])
+@pytest.mark.parametrize("name", flats())
+def test_degenerate_points_get_ranges_that_separate_them(make, name):
+    points = flats()[name]
+    a = dense(make(points, m=2000, seed=0))
+    assert (a.any(axis=1) & ~a.all(axis=1)).mean() > 0.2
+    _, same = np.unique(points, axis=0, return_inverse=True)
+    _, alike = np.unique(a.T, axis=0, return_inverse=True)
+    assert len(set(zip(same, alike, strict=True))) == same.max() + 1 == alike.max() + 1
+
+
+@pytest.mark.parametrize("name", ["constant column", "dependent column", "collinear, in metres"])
+def test_halfspaces_in_a_flat_are_those_of_its_own_coordinates(name):
+    points = flats()[name]
+    own = points[:, : 1 if "collinear" in name else 2]
+    found, expected = (dense(g.halfspaces(x, m=200, seed=0))[::2] for x in (points, own))
+    on_plane = own.shape[1]  # those points belong to whichever side comes first
+    assert set((found != expected).sum(axis=1)) <= {0, len(points) - on_plane}
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        *(lambda f=f: f(np.full((9, 3), 0.5)) for f in (g.halfspaces, g.balls, g.boxes, g.grid)),
+        lambda: g.grid(50, 8, seed=0),
+        lambda: g.circles(2, seed=0),
+        lambda: g.power_law(5, 0, radius=9, seed=0),
+    ],
+)
+def test_a_generator_says_when_every_range_is_trivial(make):
+    with pytest.warns(UserWarning, match="every partition has κ = 0") as caught:
+        make()
+    assert caught[0].filename == __file__

@@ -73,3 +73,11 @@ def test_bad_arguments():
         lc.halve(lc.generators.grid(4), "best")
     with pytest.raises(TypeError, match="SetSystem"):
         lc.halve(np.eye(3))
+
+
+@pytest.mark.parametrize("method", ["random", "optimized"])
+@pytest.mark.parametrize("n", [12, 13])
+def test_each_element_has_an_even_chance(method, n):
+    system = lc.SetSystem.from_sets([range(6), range(3, 9), range(0, 12, 2)], elements=range(n))
+    signs = [lc.halve(system, method, seed).signs for seed in range(300)]
+    assert np.abs(np.mean(signs, axis=0)).max() < 3.5 / np.sqrt(len(signs))

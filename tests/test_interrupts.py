@@ -79,7 +79,8 @@ def test_interrupts_at_random_moments():
 
 def test_an_interrupt_while_a_kernel_compiles(tmp_path):
     code = """
-        import _thread, lowcross as lc
+        import _thread, os, lowcross as lc
+        from lowcross.kernels.jit import leaf
         from numba.core import event
         class Interrupt(event.Listener):
             def on_start(self, _):
@@ -91,9 +92,39 @@ def test_an_interrupt_while_a_kernel_compiles(tmp_path):
         try:
             lc.crossing_number(system, [0, 0])
         except KeyboardInterrupt:
+            if hasattr(os, "fork") and not os.fork():  # while the compiler is still at work
+                signal.alarm(60)
+                os._exit(leaf(lambda: 0)())
+            assert not hasattr(os, "fork") or os.wait()[1] == 0
             print("heard", lc.crossing_number(system, [0, 0]))
     """
     assert python(code, NUMBA_CACHE_DIR=str(tmp_path)) == "heard 1"
+
+
+def test_a_call_while_python_shuts_down(monkeypatch):
+    def refuse(*arguments):
+        raise RuntimeError("can't create new thread at interpreter shutdown")  # from Python 3.12
+
+    system = lc.generators.grid(200, seed=0)
+    expected = lc.refine(system, np.arange(200) % 8, effort=0.01, seed=0).labels
+    monkeypatch.setattr(interrupts._thread, "start_new_thread", refuse)
+    assert (lc.refine(system, np.arange(200) % 8, effort=0.01, seed=0).labels == expected).all()
+
+
+def test_the_kernels_run_as_plain_python():
+    code = """
+        import numpy as np, lowcross as lc
+        a = lc.generators.halfspaces(70, m=90, seed=0).to_sparse()
+        for storage in ("sparse", "packed"):
+            system = lc.SetSystem.from_matrix(a, storage=storage)
+            parts = [lc.partition(system, 6, method, seed=0) for method in lc.METHODS]
+            better = lc.refine(system, parts[-1], effort=0.005, seed=0)
+            path = lc.spanning_path(system, effort=0.005, seed=0)
+            print([x.labels.tolist() for x in parts], better.labels.tolist(), path.order.tolist())
+            print(path.sums(np.arange(70)), lc.approximate(system, better, "optimized", 0).indices)
+        print(lc.baselines.matousek(lc.generators.grid(40, seed=0), 4, seed=0).labels)
+    """
+    assert python(code, NUMBA_DISABLE_JIT="1") == python(code)
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends a signal")

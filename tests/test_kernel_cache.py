@@ -27,6 +27,7 @@ RUN = "from lowcross.greedy.caller import caller as f; print(f(), sum(f.stats.ca
 def test_an_edit_to_a_kernel_reaches_its_callers(tmp_path, folder):
     copy = tmp_path / "lowcross"
     shutil.copytree(PACKAGE, copy, ignore=shutil.ignore_patterns("__pycache__"))
+    (copy / folder / ".#jit.py").symlink_to("an editor's lock")
     callee = copy / folder / "callee.py"
     callee.write_text(CALLEE.format(1))
     (copy / "greedy" / "caller.py").write_text(CALLER.format(folder))

@@ -1,5 +1,7 @@
 """Whatever carries the elements' names is matched by name."""
 
+import datetime
+
 import matplotlib.pyplot as plt
 import networkx as nx
 import numpy as np
@@ -128,7 +130,7 @@ def test_positional_arguments_warn_of_the_same_names_in_another_order():
     with pytest.warns(UserWarning, match="ranges= .*renames by position"):
         assert sets(SetSystem.from_matrix(frame, ranges=["s", "r"]))["s"] == {"a"}
     with pytest.warns(UserWarning, match="renames by position"):
-        assert lc.generators.boxes(frame, elements=["s", "r"]).elements.tolist() == ["s", "r"]
+        assert lc.generators.boxes(frame, m=0, elements=["s", "r"]).elements.tolist() == ["s", "r"]
     with pytest.warns(UserWarning, match="read as positions"):
         assert sets(SetSystem.from_graph([(0, 1)], elements=[2, 1, 0]))[2] == {1, 2}
 
@@ -156,3 +158,62 @@ def test_too_many_ranges_over_points_point_to_m(monkeypatch):
     with pytest.raises(lc.MemoryLimitError, match=r"m=\d+$") as refusal:
         lc.generators.halfspaces(points)
     assert lc.generators.halfspaces(points, m=int(str(refusal.value).split("=")[-1])).m > 2000
+
+
+DAYS = np.array(["2024-01-01", "2024-01-02", "2024-01-03", "2024-01-04"], "datetime64[D]")
+FORMS = {
+    **{
+        unit: lambda x, unit=unit: x.astype(f"{x.dtype.kind}8[{unit}]")
+        for unit in ["s", "us", "ns"]
+    },
+    "days": lambda x: x,
+    "pandas": lambda x: list(pd.Index(x)),
+    "Python": lambda x: x.tolist(),
+    "NumPy scalars": lambda x: list(x.astype(f"{x.dtype.kind}8[ns]")),
+}
+
+
+@pytest.mark.parametrize("times", [DAYS, DAYS - DAYS[0]], ids=["dates", "durations"])
+@pytest.mark.parametrize("theirs", FORMS)
+@pytest.mark.parametrize("ours", FORMS)
+def test_times_match_in_any_type_and_unit(times, ours, theirs):
+    names, values, mixed = FORMS[theirs](times), [1, 10, 100, 1000], [2, 0, 3, 1]
+    system = SetSystem.from_sets([names[:2], names[2:]], elements=FORMS[ours](times))
+    path, series = lc.SpanningPath.from_order(system, range(4)), pd.Series(values, names)
+    frame = series.rename_axis("element").reset_index().iloc[mixed]
+    for form in (series.iloc[mixed], dict(zip(names[::-1], values[::-1], strict=True)), frame):
+        assert path.sums(form).ravel().tolist() == [11, 1100]
+    parts = lc.Partition.from_labels(SetSystem.from_sets([names]), series.iloc[mixed] > 50)
+    assert lc.crossing_number(system, parts) == 0
+    for graph in (nx.Graph([names[1:3]]), np.array([names[1:3]])):
+        balls = SetSystem.from_graph(graph, elements=system.elements)
+        assert balls.range_sizes.tolist() == [1, 2, 2, 1]
+
+
+def test_nanoseconds_and_time_zones_count():
+    moments = np.datetime64("2024-01-01", "ns") + np.arange(2)
+    path = lc.spanning_path(SetSystem.from_sets([moments[:1], moments]), 0)
+    assert path.sums(pl.DataFrame({"element": moments[::-1], "x": [1, 10]})).tolist() == [
+        [10],
+        [11],
+    ]
+    noon = pd.date_range("2024-01-01 12:00", periods=2, tz=datetime.UTC)
+    path = lc.spanning_path(SetSystem.from_sets([noon[:1], noon]), 0)
+    assert path.sums(pd.Series([1, 10], noon.tz_convert("Asia/Tokyo")[::-1])).tolist() == [10, 11]
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["labels", "crossings", "parts", "edges", "nodes", "columns", "get_edgelist", "incidence_dict"],
+)
+def test_a_name_that_is_also_an_attribute(name):
+    names = [name, "members", "x", "y"]
+    system = SetSystem.from_sets(pd.Series([names[:2], names[2:]], [name, "r"]), elements=names)
+    labels = pd.Series([0, 0, 1, 1], names)[::-1]
+    assert (
+        lc.crossing_number(system, labels) == lc.crossing_number(system, labels.to_frame(name)) == 0
+    )
+    assert lc.sample_error(system, [0, 2], labels + 1) == pytest.approx(1 / 6)
+    lc.plots.parts(plt.Figure().subplots(), pd.DataFrame(np.eye(4), names), labels)
+    edges = pd.DataFrame([[1, 2], [2, 3]], ["members", "z"], [name, "other"])
+    assert sets(SetSystem.from_graph(edges))[2] == {1, 2, 3}

@@ -1,75 +1,18 @@
 import ast
 import re
+from types import SimpleNamespace
 
 import chapters
 import nbformat
+import numpy as np
 import pandas as pd
 import papermill
 import pytest
+from chapters import CASES, COLUMNS
 
 from lowcross import experiments as ex
 
 pytestmark = pytest.mark.book
-
-# For each chapter: small parameters, as `papermill -p` would pass them; text that only they can
-# produce; and a bad value.
-CASES = {
-    "quick_start": ({"n": 90, "t": 7}, r"n=90, t=7", {"t": 5000}),
-    "your_data": ({"t": 3, "effort": 0.05}, r"of the 3 refined", {"method": "best"}),
-    "set_systems": ({"n": 99, "t": 4, "runs": 1}, r"99 +32 +\d", {"t": 0}),
-    "ordering_theorem": ({"n": 256, "t": 3, "m": 60, "runs": 1}, r"of 3 parts", {"side": 1}),
-    "algorithms": (
-        {"n": 128, "t": 7, "runs": 1, "methods": "part_at_once", "potential_d": 2},
-        r"with t = 7",
-        {"potential_d": 0.5},
-    ),
-    "tuning_w": (
-        {"n": 99, "d": 2, "beta": 3, "t": 6, "w": "[2,9]", "runs": 1},
-        r"99 +2 +6",
-        {"w": 0},
-    ),
-    "violations": (
-        {"n": 99, "d": 2, "t": 9, "figure_t": 5, "figure_runs": 2, "overflow_runs": 1, "runs": 1},
-        r"99 +2 +9 +\d",
-        {"figure_t": 0},
-    ),
-    "grids_and_halfspaces": (
-        {"n": 99, "d": "2,3", "t": 6, "runs": 2, "recompute": "false"},
-        r"halfspaces +99 +3 +6",
-        {"methods": "best"},
-    ),
-    "power_law": ({"n": 99, "beta": 2.2, "t": [3, 8], "runs": 1}, r"99 +2.2 +8", {"beta": "x"}),
-    "networks": (
-        {"networks": "facebook", "radius": 1, "t": 7, "runs": 1},
-        r"Facebook +1 +7 +\d",
-        {"t": 5000},
-    ),
-    "projective_planes": ({"order": 7, "t": 5, "runs": 1}, r"\n +7 +5 +\d", {"order": 15}),
-    "approximations": ({"n": 99, "d": 2, "t": 9, "runs": 1}, r"99 +2 +9 +0\.", {"t": 2.5}),
-    "reproduction_report": ({"share": 9, "network_share": 9}, r"\*\*192 agree", {"share": -1}),
-    "refinement": (
-        {"n": 40, "t": 5, "effort": 0.003, "efforts": 0.003, "runs": 1, "include_networks": False},
-        r"d = 2 +40 +5 +\d",
-        {"effort": -1},
-    ),
-    "better_samples": ({"n": 99, "d": 2, "t": 9, "m": 20, "runs": 1}, r"99 +2 +9 +0\.", {"m": 0}),
-    "which_method": (
-        {"systems": "power_law", "methods": "[mt_kahypar, min_weight]", "t": 3, "runs": 1},
-        r"power law +3 +\d",
-        {"systems": "moon"},
-    ),
-    "range_counting": (
-        {"n": 300, "t": 8, "m": 99, "queries": 9, "runs": 1},
-        r"Among 300",
-        {"t": 1},
-    ),
-    "spanning_paths": (
-        {"n": 99, "m": 50, "effort": 0.02, "permutations": 9, "runs": 1},
-        r"On 99 cities with 50",
-        {"families": "stars"},
-    ),
-    "balanced_halves": ({"n": 99, "m": 50, "flips": 9, "runs": 1}, r"Take 99 cities", {"n": 4}),
-}
 
 # Two small values for every parameter that takes a list.
 TWO = {
@@ -87,7 +30,6 @@ TWO = {
     "networks": ["facebook", "arxiv"],
     "systems": ["power_law", "grid"],
 }
-COLUMNS = {"families": "family", "methods": "method", "systems": "system", "efforts": "effort"}
 
 
 def listable(name):
@@ -212,3 +154,46 @@ def quick_and_portable(row):
     """Mt-KaHyPar's result depends on its build."""
     seconds = row.get("seconds", row.get("refined_seconds", 0))
     return seconds < 0.5 and row.get("method") != "mt_kahypar"
+
+
+@pytest.mark.parametrize(
+    ("name", "parameter"),
+    [(name, "families") for name in ("grids_and_halfspaces", "tuning_w", "spanning_paths")]
+    + [("balanced_halves", "families"), ("which_method", "systems")],
+)
+def test_a_family_goes_by_either_name(name, parameter, tmp_path):
+    has_disks = name in ("spanning_paths", "balanced_halves")
+    for pair in [("halfplanes", "halfspaces"), ("disks", "balls")][: 1 + has_disks]:
+        found = []
+        for family in pair:
+            values = CASES[name][0] | {parameter: family, "methods": "min_weight"}
+            given = [f"{key} = {value!r}" for key, value in values.items()]
+            setup = [*chapters.tagged(name, "imports", "parameters"), *given]
+            chapters.run_as_script([*setup, *chapters.tagged(name, "checks")], tmp_path)
+            found.append(chapters.run([*setup, *chapters.tagged(name, "experiment")], tmp_path))
+        assert set(found[1].rows["key"]) == set(found[0].rows["key"])
+
+
+def test_copied_range_counting_suits_any_weights_and_coordinates(tmp_path):
+    cells = chapters.tagged("range_counting", "imports", "experiment")[:-1]
+    copied, rng = (
+        SimpleNamespace(**chapters.run(cells, tmp_path).variables),
+        np.random.default_rng(0),
+    )
+    for unit, origin in [(0.05, 5e6), (1e4, 5e6), (1e-9, 0)]:
+        steps = rng.integers(40, size=(1500, 2))  # with many repeats, and many on a rim
+        xy, weights = origin + unit * steps, rng.random(1500)
+        tree = copied.build(xy, weights, copied.low_crossing(8, 16, 99, 0.01, rng), 16)
+        for i, j in rng.integers(1500, size=(150, 2)):
+            squares = ((steps - steps[i]) ** 2).sum(axis=1)
+            between = copied.disk(xy[i], unit * np.sqrt(squares[j] + 0.5))
+            expected = weights[squares <= squares[j]].sum()
+            assert copied.count(between, *tree)[0] == pytest.approx(expected)
+            dx, dy = xy[j] - xy[i]
+            for query in (
+                copied.disk(xy[i], np.hypot(dx, dy)),
+                copied.halfplane(xy[i], np.arctan2(dy, dx)),
+            ):
+                assert copied.count(query, *tree)[0] == pytest.approx(
+                    copied.scan(query, *xy.T, weights)
+                )

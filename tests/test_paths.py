@@ -182,3 +182,9 @@ def test_bad_arguments(named):
         lc.spanning_path(np.eye(3))
     with pytest.raises(ValueError, match="no range 3"):
         named.intervals(3)
+
+
+def test_a_path_is_followed_on_other_ranges_by_name(named):
+    other = lc.SetSystem.from_sets([["a", "c"]], elements=list("cab"))
+    order = lc.SpanningPath.from_order(other, named).order
+    assert other.elements[order].tolist() == named.elements[named.order].tolist()

@@ -8,11 +8,14 @@ from typing import Any
 import numpy as np
 
 from .interrupts import library, threaded
-from .matching import by_name
+from .matching import by_name, has, is_frame, keys
 
 Seed = int | np.random.Generator | None
 Sizes = str | Iterable[int]
 _SCALARS = np.integer, np.floating, np.bool_, np.str_  # names of these types become Python's own
+_TIMES = np.datetime64, np.timedelta64  # but not these, though the second is an np.integer
+_SYNONYMS = {"disks": "balls", "halfplanes": "halfspaces", "neighbors": "neighbours"}
+_SYNONYMS |= {second: first for first, second in _SYNONYMS.items()}
 
 
 def integer(name: str, value: Any, least: int = 1) -> int:
@@ -43,7 +46,9 @@ def number(name: str, value: Any, least: float = 0.0) -> float:
 
 
 def choice(name: str, value: Any, options: Collection[str]) -> str:
-    """One of ``options``."""
+    """One of ``options``. A family of ranges may go by its name in the plane or in space."""
+    if isinstance(value, str) and value not in options and _SYNONYMS.get(value, value) in options:
+        return _SYNONYMS[value]
     if not isinstance(value, str) or value not in options:
         raise ValueError(f"unknown {name} {value!r}: choose from {', '.join(map(repr, options))}")
     return value
@@ -100,15 +105,18 @@ def points(value: Any, elements: np.ndarray | None = None) -> np.ndarray:
 
 def vector(values: Iterable[Any]) -> np.ndarray:
     """A one-dimensional array of names or labels that keeps ``2`` and ``"2"`` apart."""
-    if hasattr(values, "__array__"):
+    if has(values, "__array__"):
         array = np.array(values)
         if array.dtype != object or array.ndim != 1:
             return array.astype(object) if array.dtype.kind in "US" else array
         if set(map(type, values := array.tolist())) == {str}:
             return array
     items = list(values)
-    if any(issubclass(kind, _SCALARS) for kind in set(map(type, items))):
-        items = [item.item() if isinstance(item, _SCALARS) else item for item in items]
+    kinds = set(map(type, items))
+    if len(kinds) == 1 and kinds <= {*_TIMES, bool}:
+        return np.array(items)
+    if scalars := {kind for kind in kinds - set(_TIMES) if issubclass(kind, _SCALARS)}:
+        items = [item.item() if type(item) in scalars else item for item in items]
     if all(type(item) is int and abs(item) < 2**63 for item in items):
         return np.array(items, np.int64)
     return np.fromiter(items, object, len(items))
@@ -122,17 +130,21 @@ def names(name: str, values: Iterable[Any] | None, count: int) -> np.ndarray:
     return array
 
 
+def same_names(first: np.ndarray, second: np.ndarray) -> bool:
+    return first is second or keys(first) == keys(second)
+
+
 def labels(value: Any, elements: np.ndarray) -> np.ndarray:
     """One label for each element, from a Partition, a sequence, or anything that names them."""
-    if hasattr(value, "crossings"):
-        if len(value.labels) == len(elements) and not np.array_equal(value.elements, elements):
+    if has(value, "parts"):  # a Partition
+        if len(value.labels) == len(elements) and not same_names(value.elements, elements):
             raise ValueError(
                 "the partition belongs to other elements, or to another order of them; "
                 "pass its .labels to match by position"
             )
         value = value.labels
-    is_frame, value = hasattr(value, "columns"), by_name("labels", value, elements)
-    if is_frame and value.shape[1] == 1:
+    framed, value = is_frame(value), by_name("labels", value, elements)
+    if framed and value.shape[1] == 1:
         value = np.asarray(value)[:, 0]
     if isinstance(value, str) or not isinstance(value, Iterable):
         raise TypeError(f"labels must be a sequence with one label an element, not {value!r}")
@@ -153,10 +165,11 @@ def codes(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The distinct values, sorted where they can be, and each value's position among them."""
     if values.dtype != object:
         return np.unique(values, return_inverse=True)
-    distinct = dict.fromkeys(values)
+    found = keys(values)
+    distinct = dict(zip(reversed(found), values[::-1], strict=True))  # each as it first appears
     try:
         ordered = sorted(distinct)
     except TypeError:
         ordered = sorted(distinct, key=lambda value: (type(value).__name__, repr(value)))
     position = {value: i for i, value in enumerate(ordered)}
-    return vector(ordered), np.array([position[value] for value in values], np.int64)
+    return vector(map(distinct.get, ordered)), np.array([position[x] for x in found], np.int64)

@@ -1,32 +1,53 @@
-"""A clock that stands still while kernels compile, so that a first run is timed like any other."""
+"""A clock that stands still while kernels compile, so that a first run is timed like any other.
+
+Each thread has its own, and shares it only with the helper threads that it starts.
+"""
 
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
-_lock = threading.Lock()
-_pauses = 0  # under way, in all threads
-_stopped_at = _lost = 0.0
+
+class _Clock:
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+        self.pauses = 0  # under way
+        self.stopped_at = self.lost = 0.0
+
+
+_current: ContextVar[_Clock] = ContextVar("clock")
+
+
+def own() -> _Clock:
+    """This thread's clock."""
+    if _current.get(None) is None:
+        renew()
+    return _current.get()
+
+
+def renew() -> None:
+    """Take a new clock, so that helpers that outlive Ctrl-C cannot stop it."""
+    _current.set(_Clock())
 
 
 def now() -> float:
     """Seconds since some fixed moment, less those spent in ``paused``."""
-    with _lock:
-        return (_stopped_at if _pauses else time.perf_counter()) - _lost
+    with (clock := own()).lock:
+        return (clock.stopped_at if clock.pauses else time.perf_counter()) - clock.lost
 
 
 @contextmanager
 def paused() -> Iterator[None]:
-    global _pauses, _stopped_at, _lost
-    with _lock:
-        if not _pauses:
-            _stopped_at = time.perf_counter()
-        _pauses += 1
+    with (clock := own()).lock:
+        if not clock.pauses:
+            clock.stopped_at = time.perf_counter()
+        clock.pauses += 1
     try:
         yield
     finally:
-        with _lock:
-            _pauses -= 1
-            if not _pauses:
-                _lost += time.perf_counter() - _stopped_at
+        with clock.lock:
+            clock.pauses -= 1
+            if not clock.pauses:
+                clock.lost += time.perf_counter() - clock.stopped_at

@@ -1,7 +1,12 @@
-"""How results print."""
+"""How results print, and how they become tables."""
 
 from html import escape
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+from .interrupts import library
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Summary:
@@ -22,3 +27,14 @@ class Summary:
             f'<div class="lc-table"><table class="dataframe"><thead><tr><th></th>{head}</tr>'
             f"</thead><tbody><tr><th>{type(self).__name__}</th>{body}</tr></tbody></table></div>"
         )
+
+
+class Tabular(Summary):
+    """A result with a row for each element, which ``lowcross.write`` saves as CSV."""
+
+    def _columns(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The result as a table, with a row for each element."""
+        return library("pandas").DataFrame(self._columns())

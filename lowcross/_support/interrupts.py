@@ -6,6 +6,7 @@ process while the main thread just waits, and an interrupt ends the waiting.
 
 import _thread
 import atexit
+import os
 import pickle
 import subprocess
 import sys
@@ -13,12 +14,15 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from contextvars import copy_context
 from functools import partial, wraps
 from importlib import import_module
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from tempfile import TemporaryDirectory
 from typing import Any, TypeVar, cast
+
+from . import clock
 
 T = TypeVar("T")
 F = TypeVar("F", bound=Callable[..., Any])
@@ -51,15 +55,23 @@ def start(function: Callable[..., T], *arguments: Any) -> Callable[[], T]:
         _running.discard(_thread.get_ident())
 
     def wait() -> T:
-        while True:
-            with suppress(Empty):
-                result, error = outcome.get(timeout=POLL)
-                break
+        try:
+            while True:
+                with suppress(Empty):
+                    result, error = outcome.get(timeout=POLL)
+                    break
+        except KeyboardInterrupt:
+            clock.renew()
+            raise
         if error is not None:
             raise error
         return result
 
-    _thread.start_new_thread(run, ())
+    clock.own()  # for the helper to share
+    try:
+        _thread.start_new_thread(copy_context().run, (run,))
+    except RuntimeError:  # no thread can be had, as while Python shuts down
+        run()
     return wait
 
 
@@ -90,9 +102,14 @@ def threaded(function: F) -> F:
 
 @atexit.register
 def _finish_threads() -> None:
-    """Shutting down under a thread that still compiles could crash."""
-    while _running & sys._current_frames().keys():  # a forked process has lost its threads
+    """Wait for the helpers. One that compiles or imports could crash an exit, or lock up a fork."""
+    others = _running - {_thread.get_ident()}
+    while others := others & _running & sys._current_frames().keys():
         time.sleep(POLL / 10)
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_finish_threads)
 
 
 def library(name: str) -> Any:

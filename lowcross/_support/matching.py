@@ -3,10 +3,13 @@
 import sys
 import warnings
 from collections.abc import Iterable, Mapping
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+
+from .interrupts import library
 
 _PACKAGE = str(Path(__file__).parents[1])
 
@@ -19,9 +22,43 @@ def warn(message: str) -> None:
     warnings.warn(message, stacklevel=level)
 
 
+def has(value: Any, attribute: str) -> bool:
+    """Whether a value's type has an attribute. A pandas object itself has one for every name."""
+    return hasattr(type(value), attribute)
+
+
+def is_frame(value: Any) -> bool:
+    return has(value, "columns")
+
+
 def index_of(value: Any) -> Any:
     """The index of a pandas Series or frame. Lists, arrays and Polars frames have none."""
-    return value.index if hasattr(value, "iloc") else None
+    return value.index if has(value, "iloc") else None
+
+
+def listed(names: Any) -> list[Any]:
+    """Names as a list. NumPy's own ``tolist`` would turn nanoseconds into integers."""
+    if has(names, "to_list"):  # pandas or Polars
+        dtype = names.dtype  # Polars' lists end at microseconds, and its arrays have no time zone
+        if getattr(dtype, "time_unit", None) != "ns" or getattr(dtype, "time_zone", None):
+            return names.to_list()
+        names = names.to_numpy()
+    is_plain = isinstance(names, np.ndarray) and names.dtype.kind not in "mM"
+    return names.tolist() if is_plain else list(names)
+
+
+def keys(names: Any) -> list[Any]:
+    """Names in a form in which a moment or a duration equals itself in any type and unit."""
+    items = listed(names)
+    return items if set(map(type, items)) <= {int, str} else list(map(_key, items))
+
+
+def _key(name: Any) -> Any:
+    if isinstance(name, date | np.datetime64):
+        return library("pandas").Timestamp(name)
+    if isinstance(name, np.timedelta64) and np.datetime_data(name.dtype)[0] not in ("Y", "M"):
+        return library("pandas").Timedelta(name)
+    return tuple(map(_key, name)) if isinstance(name, tuple) else name
 
 
 def _counts_up(names: list[Any]) -> bool:
@@ -36,15 +73,15 @@ def by_name(what: str, value: Any, elements: np.ndarray) -> Any:
     if isinstance(value, set | frozenset):
         raise TypeError(f"{what} must come in the elements' order, and a set has none")
     if isinstance(value, Mapping):
-        return _looked_up(what, value, elements.tolist())
-    if "element" in list(getattr(value, "columns", [])):
-        names = value["element"].to_list()
+        return _looked_up(what, dict(zip(keys(value), value.values(), strict=True)), keys(elements))
+    if is_frame(value) and "element" in list(value.columns):
+        names = keys(value["element"])
         rest = np.asarray(value[[name for name in value.columns if name != "element"]])
-        return rest[_looked_up(what, _places(what, names), elements.tolist())]
+        return rest[_looked_up(what, _places(what, names), keys(elements))]
     if index_of(value) is None:
         return value
 
-    names, wanted = value.index.tolist(), elements.tolist()
+    names, wanted = keys(value.index), keys(elements)
     if names == wanted:
         return value
     if set(wanted) <= set(names):
@@ -66,6 +103,12 @@ def by_name(what: str, value: Any, elements: np.ndarray) -> Any:
     return value
 
 
+def positions(names: np.ndarray, elements: np.ndarray) -> np.ndarray:
+    """Where each of ``names`` is among the ``elements``."""
+    places = _places("elements", keys(elements))
+    return np.array(_looked_up("place in this system", places, keys(names)), np.int64)
+
+
 def _places(what: str, names: list[Any]) -> dict[Any, int]:
     places = {name: i for i, name in enumerate(names)}
     if len(places) < len(names):
@@ -85,10 +128,11 @@ def renamed(argument: str, own: Iterable[Any] | None, given: Iterable[Any] | Non
     """The names ``given``, or else a frame's ``own``. Its own names reordered are likely a slip."""
     if given is None or own is None:
         return own if given is None else given
-    new, old = list(given), list(own)
+    given = given if has(given, "__array__") else list(given)
+    new, old = keys(given), keys(own)
     if new != old and len(new) == len(old) and set(new) == set(old) and not _counts_up(old):
         warn(
             f"{argument}= has the frame's own names in another order, but it renames by position; "
             "to reorder, select from the frame first"
         )
-    return new
+    return given

@@ -1,10 +1,10 @@
 """A progress bar that short runs never see and never pay for."""
 
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from . import clock
 from .interrupts import library
 
 DELAY = 2.0  # seconds before a bar appears
@@ -13,7 +13,7 @@ DELAY = 2.0  # seconds before a bar appears
 @contextmanager
 def progress_bar(total: int, title: str, show: bool = True) -> Iterator[Callable[[int], None]]:
     """Yield ``advance(steps)``. ``TQDM_DISABLE=1`` hides every bar."""
-    due, done = time.monotonic() + DELAY, 0
+    due, done = clock.now() + DELAY, 0
     bar: Any = None
 
     def advance(steps: int) -> None:
@@ -21,7 +21,7 @@ def progress_bar(total: int, title: str, show: bool = True) -> Iterator[Callable
         done += steps
         if bar is not None:
             bar.update(steps)
-        elif show and time.monotonic() >= due:
+        elif show and clock.now() >= due:
             tqdm = library("tqdm").tqdm  # tqdm.auto ignores TQDM_DISABLE
             bar = tqdm(total=total, initial=done, desc=title, leave=False)
 

@@ -25,6 +25,9 @@ def optimize(
     Part p is ``order[starts[p]:starts[p + 1]]``, and its representative weighs as much as it does.
     """
     sizes, now, now_errors = np.diff(starts).astype(np.float64), chosen.copy(), errors.copy()
+    # Of equally good elements the first wins, so none may be first more often than another.
+    part = np.repeat(np.arange(len(sizes)), np.diff(starts))
+    order = order[np.argsort(part + rng.random(len(order)) / 2)]
     calls = min(len(sizes), 1 + len(order) // CANDIDATES)
     with progress_bar(len(SQUARINGS) * len(sizes), "representatives", progress) as advance:
         for squarings in SQUARINGS:

@@ -1,13 +1,12 @@
 """Colourings of low discrepancy: pair the elements, and put one of each pair on each side."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from .._support import checks, clock
-from .._support.display import Summary
-from .._support.interrupts import library
+from .._support.display import Tabular
 from ..crossing import check_system, grouped
 from ..greedy import partition
 from ..paths import spanning_path
@@ -17,16 +16,16 @@ from ..system import SetSystem
 from .descent import optimize
 from .representatives import add_sample
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 LARGE = 10_000  # MinWeight's time to pair a packed system grows as n², and is long beyond this n
 PATH_EFFORT = 0.5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Halves(Summary):
-    """Two halves of the elements, whose sizes differ by at most one."""
+class Halves(Tabular):
+    """Two halves of the elements, whose sizes differ by at most one.
+
+    Their table has the columns ``element``, ``sign`` and ``pair``, which is -1 for a lone element.
+    """
 
     signs: np.ndarray  #: +1 or -1 for each element, in ``system.elements`` order.
     sums: np.ndarray  #: For each range, the sum of its elements' signs.
@@ -41,12 +40,10 @@ class Halves(Summary):
         """The most by which one half outnumbers the other in any range."""
         return int(np.abs(self.sums).max(initial=0))
 
-    def to_frame(self) -> "pd.DataFrame":
-        """One row for each element: its name, its sign, and its pair, or -1 if it has none."""
+    def _columns(self) -> dict[str, Any]:
         pair = np.full(len(self.signs), -1)
         pair[self.pairs] = np.arange(len(self.pairs))[:, None]
-        columns = {"element": self.elements, "sign": self.signs, "pair": pair}
-        return library("pandas").DataFrame(columns)
+        return {"element": self.elements, "sign": self.signs, "pair": pair}
 
     def _summary(self) -> dict[str, Any]:
         return {
@@ -64,7 +61,7 @@ def halve(
 
     The elements are paired so that no range crosses many pairs, and each pair gives one
     element to each half (Matoušek, Welzl and Wernisch, 1993). If n is odd, a fair coin places the
-    element that is left over.
+    element that is left over. Under both methods, every element has an even chance of each side.
 
     Parameters
     ----------
@@ -94,6 +91,7 @@ def halve(
         optimize(reduced.ranges_of, pairs.ravel(), starts, plus, errors, rng, progress)
         signs[pairs] = -1
         signs[plus] = 1
+        signs *= rng.choice([-1, 1])  # whatever the search prefers, each side is as likely
 
     stored = reduced.spread(_stored_sums(reduced, signs)).astype(np.int64)
     sums = np.where(reduced.flipped, signs.sum() - stored, stored)

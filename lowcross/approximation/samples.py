@@ -1,26 +1,22 @@
 """ε-approximations: a weighted sample with one element from each part."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from .._support import checks
-from .._support.display import Summary
-from .._support.interrupts import library
-from .._support.matching import by_name, index_of
+from .._support.display import Tabular
+from .._support.matching import by_name, index_of, is_frame, positions
 from ..crossing import check_system, grouped
 from ..system import SetSystem
 from .descent import optimize
 from .representatives import add_sample
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sample(Summary):
-    """One element from each part, in label order."""
+class Sample(Tabular):
+    """One element from each part, in label order. Its table has ``element`` and ``weight``."""
 
     indices: np.ndarray  #: Their positions in ``system.elements``.
     elements: np.ndarray  #: Their names.
@@ -28,9 +24,8 @@ class Sample(Summary):
     error: float  #: ε, the worst gap between a range's weight in the sample and its true share.
     method: str  #: How the elements were chosen.
 
-    def to_frame(self) -> "pd.DataFrame":
-        """One row for each sampled element: its name and its weight."""
-        return library("pandas").DataFrame({"element": self.elements, "weight": self.weights})
+    def _columns(self) -> dict[str, Any]:
+        return {"element": self.elements, "weight": self.weights}
 
     def _summary(self) -> dict[str, Any]:
         return {"method": self.method, "size": len(self.indices), "error": f"{self.error:.4g}"}
@@ -50,16 +45,20 @@ def _weights(given: Any, sampled: np.ndarray) -> np.ndarray:
     index = index_of(given)
     numbered = index is not None and index.tolist() == list(range(len(index))) and given.ndim == 1
     weights = np.asarray(given if numbered else by_name("weights", given, sampled), np.float64)
-    return weights[:, 0] if hasattr(given, "columns") and weights.shape[1] == 1 else weights
+    return weights[:, 0] if is_frame(given) and weights.shape[1] == 1 else weights
 
 
 def sample_error(system: SetSystem, indices: Any, weights: Any = None) -> float:
     """ε for any sample, such as one that was chosen for other ranges over the same elements.
 
-    ``indices`` are positions in ``system.elements``. ``weights`` are scaled to add up to 1, and
-    are equal by default. A mapping or a Series of weights is matched by the elements' names.
+    ``indices`` is a Sample, or positions in ``system.elements``. ``weights`` are scaled to add up
+    to 1, and are by default the Sample's own, or else equal. A Sample, and a mapping or a Series
+    of weights, is matched by the elements' names.
     """
     check_system(system)
+    if isinstance(indices, Sample):
+        weights = indices.weights if weights is None else weights
+        indices = positions(indices.elements, system.elements)
     indices = np.asarray(indices)
     if indices.ndim != 1 or not indices.size or indices.dtype.kind not in "iu":
         raise ValueError("indices must be a non-empty list of whole numbers")

@@ -1,16 +1,15 @@
 """Matoušek's partition of points in the plane, from cuttings and reweighting."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from .._support import checks, clock
-from ..crossing import check_system
 from ..result import Partition
-from ..system import SetSystem
 from .cuttings import SIDE, cutting, square
-from .simple import unit_points
+from .simple import as_system, unit_points
 
 SLACK = 1.25  # a cutting serves until its best cell is this much heavier than its first was
 
@@ -80,7 +79,7 @@ def _labels(points: np.ndarray, sizes: np.ndarray, rng: np.random.Generator) -> 
 
 
 def matousek(
-    system: SetSystem, t: int, *, sizes: checks.Sizes = "balanced", seed: checks.Seed = None
+    system: Any, t: int, *, sizes: checks.Sizes = "balanced", seed: checks.Seed = None
 ) -> Partition:
     """Our implementation of Matoušek's algorithm (1992) for ``system.points`` in the plane.
 
@@ -91,8 +90,10 @@ def matousek(
     Three things differ from the textbook. Cells are convex polygons, not triangles. A cutting
     has no fixed 1/r: it is refined for as long as a cell holds enough points for a part. And one
     cutting yields several parts, while it has cells nearly as light as its first.
+
+    ``system`` may be points, as for :func:`kd_tree`.
     """
-    check_system(system)
+    system = as_system(system)
     counts = checks.part_sizes(system.n, t, sizes)
     rng = checks.rng(seed)
     points = unit_points(system, "matousek")

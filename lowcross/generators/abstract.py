@@ -7,10 +7,22 @@ from scipy import sparse
 
 from .. import memory
 from .._support import checks
+from .._support.matching import warn
 from ..storage import ITEM_BYTES, blocks, require_sparse
 from ..system import SetSystem
 
 EDGE_BYTES = 70  # peak memory for each edge while a graph is drawn
+
+
+def warn_if_trivial(system: SetSystem) -> SetSystem:
+    """Every generator's last step. κ = 0 would look like a perfect result."""
+    if system.m and not system.reduced.m:
+        warn(
+            f"each of the {system.m:,} ranges is empty or holds all {system.n:,} elements, so "
+            "every partition has κ = 0: the points coincide, or are too few for their dimension, "
+            "or the radius reaches everything"
+        )
+    return system
 
 
 def power_law(
@@ -46,7 +58,7 @@ def power_law(
     else:
         tails, heads = shuffled[: len(stubs) // 2 * 2].reshape(2, -1)
     graph = sparse.coo_array((np.ones(len(tails), bool), (tails, heads)), shape=(n, n))
-    return SetSystem.from_graph(graph, radius)
+    return warn_if_trivial(SetSystem.from_graph(graph, radius))
 
 
 def projective_plane(order: int) -> SetSystem:

@@ -15,10 +15,13 @@ from .._support.interrupts import library
 from ..memory import MemoryLimitError, memory_limit
 from ..storage import ITEM_BYTES, PACKED_COPIES, blocks, pack, require_packed
 from ..system import SetSystem
+from .abstract import warn_if_trivial
 from .points import given_or_uniform, names_of, uniform_points
 from .sides import closed_sides
 
 USUAL_RANGES = 4096
+ON_PLANE = 1e-12  # a point this near a hyperplane, as a share of the points' extent, lies on it
+ROUNDING = 8 * np.finfo(float).eps  # the relative error that a computed coordinate may carry
 
 
 def from_tests(
@@ -29,7 +32,8 @@ def from_tests(
 ) -> SetSystem:
     """The system whose ranges ``test(rows)`` gives, a slice of rows at a time, as booleans."""
     n = len(points)
-    return SetSystem(pack(map(test, blocks(m, n)), m, n), n, points=points, elements=elements)
+    bits = pack(map(test, blocks(m, n)), m, n)
+    return warn_if_trivial(SetSystem(bits, n, points=points, elements=elements))
 
 
 def _setup(
@@ -54,6 +58,49 @@ def _count(n: int, m: int | None) -> int:
     return count
 
 
+def _rescaled(points: np.ndarray, axis: int | None = None) -> np.ndarray:
+    """The points times a power of two, which is exact, so that differences and squares fit."""
+    return np.ldexp(points, -np.frexp(np.abs(points).max(axis=axis))[1])
+
+
+def _within_span(points: np.ndarray) -> np.ndarray:
+    """Coordinates of about unit extent in the least flat that holds the points.
+
+    Halfspaces do not care about each axis's origin and unit, but rounding errors do.
+    """
+    points = _rescaled(points, axis=0)
+    extent = np.ptp(points, axis=0)
+    varying = extent > ROUNDING
+    if not varying.any():
+        return np.zeros((len(points), 1))
+    unit = (points - points.min(axis=0))[:, varying] / extent[varying]
+    centred = unit - unit.mean(axis=0)
+    directions = np.linalg.svd(np.linalg.qr(centred, "r"), full_matrices=False)[2]
+    turned = centred @ directions.T
+    thickness, noise = np.ptp(turned, axis=0), np.abs(directions) @ (ROUNDING / extent[varying])
+    spanned = thickness > noise + ON_PLANE
+    if spanned.sum() in (0, unit.shape[1]):
+        return unit
+    return turned[:, spanned] / thickness[spanned]
+
+
+def _normals(points: np.ndarray, through: np.ndarray) -> np.ndarray:
+    """The unit normal of the hyperplane through each row of d points, if it is a telling one.
+
+    It is not if the points repeat, or if it holds another random point too and so may hold most of
+    them, as with a column that is nearly always 0. Then a random direction takes its place.
+    """
+    first, others = points[through[:, 0]], np.roll(through[:, 0], 1)
+    _, lengths, directions = np.linalg.svd(points[through] - first[:, None])
+    normals = directions[:, -1].copy()
+    holds_other = np.abs((normals * (points[others] - first)).sum(axis=1)) <= ON_PLANE
+    loose = (lengths[:, :-1] <= ON_PLANE).any(axis=1)
+    loose |= holds_other & (through != others[:, None]).all(axis=1)
+    drawn = np.random.default_rng(through[0]).normal(size=normals[loose].shape)
+    normals[loose] = drawn / np.linalg.norm(drawn, axis=1, keepdims=True)
+    return normals
+
+
 def halfspaces(
     n: Any,
     d: int | None = None,
@@ -65,15 +112,13 @@ def halfspaces(
     """Both sides of m/2 hyperplanes, each through d random points. By default m = ⌊n ln n⌋.
 
     ``n`` is a number of uniform points in dimension ``d`` (default 2), or an array of your own.
-    Ranges 2i and 2i + 1 are complements, and the first holds the d points.
+    Ranges 2i and 2i + 1 are complements, and the first holds the d points. If all the points lie
+    in a flat, as with a constant or a dependent column, d is the dimension of that flat. Where
+    the d points repeat, or their hyperplane holds many others, it turns at random about the first.
     """
     points, m, rng = _setup(n, d, m, seed)
-    count, dimension = points.shape
-    if count < dimension:
-        raise ValueError(f"a hyperplane in {dimension} dimensions needs {dimension} points")
-    # Halfspaces do not care about each axis's origin and unit, but rounding errors do.
-    extent = np.ptp(points, axis=0)
-    unit = (points - points.min(axis=0)) / np.where(extent > 0, extent, 1)
+    unit = _within_span(points)
+    count, dimension = unit.shape
     axes = np.ascontiguousarray(unit.T)
 
     def test(rows: slice) -> np.ndarray:
@@ -83,15 +128,14 @@ def halfspaces(
             for taken in np.sort(through[:, :j], axis=1).T:
                 pick += pick >= taken
             through[:, j] = pick
-        spans = unit[through] - unit[through[:, :1]]
-        normals = np.linalg.svd(spans)[2][:, -1].copy()
+        normals = _normals(unit, through)
         offsets = (normals * unit[through[:, 0]]).sum(axis=1)
-        return closed_sides(axes, normals, offsets - 1e-12)  # points on the plane count as inside
+        return closed_sides(axes, normals, offsets - ON_PLANE)
 
     sides = map(test, blocks((m + 1) // 2, count))
     bits = np.repeat(pack(sides, (m + 1) // 2, count), 2, axis=0)[:m]
     bits[1::2] ^= pack([np.ones((1, count), bool)], 1, count)
-    return SetSystem(bits, count, points=points, elements=names_of(n, elements))
+    return warn_if_trivial(SetSystem(bits, count, points=points, elements=names_of(n, elements)))
 
 
 def boxes(
@@ -135,9 +179,10 @@ def balls(
     points, m, rng = _setup(n, d, m, seed)
     centres = rng.integers(len(points), size=m)
     rims = (centres + rng.integers(1, max(2, len(points)), size=m)) % len(points)
+    scaled = _rescaled(points * (points != points[0]).any(axis=0))  # constants add no distance
 
     def test(rows: slice) -> np.ndarray:
-        distances = cdist(points[centres[rows]], points, "sqeuclidean")
+        distances = cdist(scaled[centres[rows]], scaled, "sqeuclidean")
         return distances <= np.take_along_axis(distances, rims[rows, None], axis=1)
 
     return from_tests(points, m, test, names_of(n, elements))

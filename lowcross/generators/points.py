@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import memory
 from .._support import checks
-from .._support.matching import index_of, renamed
+from .._support.matching import index_of, is_frame, renamed
 
 
 def _shape(n: int, d: int, copies: int) -> tuple[int, int]:
@@ -47,5 +47,5 @@ def given_or_uniform(n: Any, d: int | None, rng: np.random.Generator) -> np.ndar
 
 def names_of(source: Any, elements: Any) -> Any:
     """The names for a generator's elements: those given, else the index of a DataFrame."""
-    index = index_of(source) if hasattr(source, "columns") else None
+    index = index_of(source) if is_frame(source) else None
     return renamed("elements", index if index is not None and index.is_unique else None, elements)

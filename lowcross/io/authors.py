@@ -46,7 +46,15 @@ def read(source: Source, options: Options | None = None) -> SetSystem:
             raise source.error(f"expected {n} values that are 0 or 1, found {found}", line)
         ranges.append(digits)
     a = np.frombuffer("".join(ranges).encode(), np.uint8).reshape(-1, n) == ord("1")
-    return SetSystem.from_matrix(a, points=points if np.any(points) else None)
+    return SetSystem.from_matrix(a, points=_without_padding(points, [text for _, text in rows[:n]]))
+
+
+def _without_padding(points: list[list[float]], texts: list[str]) -> np.ndarray | None:
+    """We write a coordinate as a float, and pad a point with the bare "0" that no float is."""
+    if not np.any(points) and not any("." in text for text in texts):
+        return None
+    padded = all(text == f"{point[0]!r},0" for point, text in zip(points, texts, strict=True))
+    return np.array(points)[:, : 1 if padded else None]
 
 
 def lines(a: sparse.csr_array, points: np.ndarray | None) -> Iterator[str]:

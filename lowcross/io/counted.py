@@ -1,14 +1,13 @@
 """Formats that give counts and then lists of ids from 1: hMETIS, METIS, DIMACS and PACE."""
 
 import re
-from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
 
 from ..storage import ITEM_BYTES
 from ..system import SetSystem
+from . import manifest
 from .names import numbered
 from .options import Options
 from .source import Source, shown
@@ -100,7 +99,7 @@ def _sets(table: Table, line: int, m: int, n: int, skip: int) -> sparse.coo_arra
     if places is None or (skip and len(table) < m):
         cause = f"the header promises {m} ranges, but {len(table)} lines follow"
         raise table.source.error(cause, line)
-    if len(table) < m:
+    if len(table) < m and manifest.find(table.source) is None:
         table.source.note("blank lines were read as empty ranges")
     return _lists(table, places, (m, n), skip)
 
@@ -157,6 +156,9 @@ def fits_metis(source: Source, options: Options) -> bool:
 def read_hmetis(source: Source, options: Options) -> SetSystem:
     """`ranges elements [weights]`, then the elements of each range."""
     a = _hmetis(source)
+    if (ours := manifest.find(source)) is not None:
+        m, n = a.shape
+        return manifest.restore(source, ours, a, np.arange(1, n + 1), np.arange(1, m + 1))
     if source.suffix != ".hgr" and a.nnz and attempt(fits_metis, source, options):
         source.note('each line lists the lines that list it, as in a graph; pass format="metis"')
     return _hypergraph(a)
@@ -197,10 +199,3 @@ def read_dimacs(source: Source, options: Options) -> SetSystem:
             raise source.error(cause, line)
         source.note(f"{cause}; either may count both directions", line)
     return _graph(a, options)
-
-
-def hmetis_lines(a: sparse.csr_array) -> Iterator[str]:
-    """The file for a matrix of ranges by elements."""
-    yield f"{a.shape[0]} {a.shape[1]}\n"
-    for start, stop in pairwise(a.indptr):
-        yield " ".join(map(str, (a.indices[start:stop] + 1).tolist())) + "\n"

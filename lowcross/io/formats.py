@@ -37,6 +37,7 @@ FORMATS = {
         "an hMETIS hypergraph: two counts, then a range on each line",
         counted.read_hmetis,
         suffixes=(".hgr", ".hmetis"),
+        mark=r"\A% format: hmetis\s*$",
         fits=counted.fits_hmetis,
     ),
     "sets": Format("one range on each line", lists.read, _LISTS, (), lists.MARK, lists.fits),
@@ -47,6 +48,7 @@ FORMATS = {
         "a range's name, a description and then its elements on each line",
         lists.read_gmt,
         suffixes=(".gmt",),
+        mark=r"\A[^\t\r\n]*\tlowcross \{",
         fits=lists.fits,
     ),
     "adjlist": Format(

@@ -30,18 +30,20 @@ def guess(source: Source, options: Options) -> Guess:
     if source.binary:
         return _array(source, options)
     head = source.text[:HEAD]
-    if matrix_market.fits(source):
-        return _matrix(source, options, ())
     for name, format in FORMATS.items():
         if format.mark and re.search(format.mark, head, re.MULTILINE):
             return Guess(name)
+    if authors.fits(source.text):
+        return Guess("authors")
+    if matrix_market.fits(source):
+        return _matrix(source, options, ())
     for name, (mark, way_on) in UNREAD.items():
         if re.search(mark, head, re.MULTILINE):
             raise source.error(f"this is {name}, which is not read as it is; {way_on}")
     for name, format in FORMATS.items():
         if source.suffix in format.suffixes:
             return Guess(name)
-    return Guess("authors") if authors.fits(source.text) else _unmarked(source, options)
+    return _unmarked(source, options)
 
 
 def fitting(source: Source, options: Options) -> tuple[str, ...]:

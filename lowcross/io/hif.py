@@ -2,14 +2,13 @@
 
 import json
 import re
-from collections.abc import Iterator
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from ..system import SetSystem
+from . import manifest
 from .options import Options
 from .source import Source, shown
 
@@ -63,7 +62,9 @@ def read(source: Source, options: Options) -> SetSystem:
         source.note(f"these fields are not used: {shown(sorted(unused))}")
     ones = np.ones(len(pairs) // 2, bool)
     a = sparse.coo_array((ones, (pairs[::2], pairs[1::2])), shape=(len(edges), len(nodes)))
-    return SetSystem.from_matrix(a, elements=nodes, ranges=edges)
+    metadata = document.get("metadata")
+    ours = metadata.get("lowcross") if isinstance(metadata, dict) else None
+    return manifest.restore(source, ours if isinstance(ours, dict) else {}, a, nodes, edges)
 
 
 def _line(source: Source, section: str, records: list[Any], i: int) -> int | None:
@@ -77,30 +78,3 @@ def _line(source: Source, section: str, records: list[Any], i: int) -> int | Non
                 end = decode(source.text, start)[1]
             return source.line_at(start)
     return None
-
-
-def ids(names: list[Any], what: str, notes: list[str]) -> list[int | str]:
-    """Names as HIF ids, which are distinct integers or strings."""
-    result = [name if type(name) in (int, str) else str(name) for name in names]
-    if len(set(result)) < len(result):
-        raise ValueError(f"HIF needs a different name for each {what}, and some are the same")
-    if result != names:
-        notes.append(f"{what} names that are neither integers nor strings were written as text")
-    return result
-
-
-def lines(a: sparse.csr_array, nodes: list[int | str], edges: list[int | str]) -> Iterator[str]:
-    """The file for a matrix of ranges by elements, with one record on each line."""
-    node = [f'"node": {json.dumps(name)}' for name in nodes]
-    edge = [f'"edge": {json.dumps(name)}' for name in edges]
-    incidences = (
-        f"{edge[i]}, {node[j]}"
-        for i, (start, stop) in enumerate(pairwise(a.indptr))
-        for j in a.indices[start:stop].tolist()
-    )
-    yield '{"network-type": "undirected"'
-    for section, records in zip(_SECTIONS, (node, edge, incidences), strict=True):
-        yield f',\n"{section}": ['
-        yield from (f"{',' if k else ''}\n{{{record}}}" for k, record in enumerate(records))
-        yield "\n]"
-    yield "}\n"

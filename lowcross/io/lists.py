@@ -1,14 +1,13 @@
 """A list of names on each line: a set, perhaps after its name, or a node and its neighbours."""
 
 import re
-from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
 
 from ..system import SetSystem
-from .names import INTEGER, escape, identify, is_whole, unescape
+from . import manifest
+from .names import INTEGER, identify, is_whole, unescape
 from .options import Options
 from .source import Source, shown
 from .table import NUMBER, SAMPLE, Table, reserve_cells
@@ -17,7 +16,6 @@ _MARKED = "# format: sets"
 MARK = rf"\A{_MARKED}\s*$"
 _NOT_DATA = re.compile(r'"[^"]*"|(?:^|(?<=\r))[ \t]*[#%][^\r\n]*', re.MULTILINE)
 _NOT_NUMERIC = re.compile(r"[^0-9\s,;]")
-_PLAIN = re.compile(r"\w[\w.:/+-]*")
 _TAIL = 1000  # characters at the end of a file, which show how it separates names
 _RATINGS = 10  # a third column with no more values than this may well be weights
 _LATER = 10  # and one that passes the ids so many times over may be times
@@ -175,53 +173,9 @@ def _system(
     """The ranges that hold `cells`. Each cell has its `row`, and each row its line and name."""
     if not len(cells):
         raise source.error("there are no elements")
-    ids, elements = identify(source, cells[:, None], lines[row])
+    ours = manifest.find(source)
+    ids, elements = identify(source, cells[:, None], lines[row], exact=ours is not None)
     a = sparse.coo_array((np.ones(len(row), bool), (row, ids[:, 0])), (len(lines), len(elements)))
     if names is not None and all(map(INTEGER.fullmatch, names)):
         names = names.astype(np.int64)
-    return SetSystem.from_matrix(a, elements=elements, ranges=names)
-
-
-def lines(system: SetSystem, a: sparse.csr_array, format: str, notes: list[str]) -> Iterator[str]:
-    """The file for "sets" or "gmt". Whole numbers go between spaces, and text between commas."""
-    names = _texts(system.elements, "element", format)
-    if len(set(names)) < len(names):
-        raise ValueError(f"some elements' names are the same as text; use HIF, not {format}")
-    if not a.nnz:
-        raise ValueError(f"no range holds an element, so {format} would be empty; use HIF")
-    held = np.unique(a.indices)
-    if len(held) < system.n:
-        notes.append(f"{system.n - len(held)} elements are in no range, and so are left out")
-    numbers = all(INTEGER.fullmatch(names[j]) for j in held)
-    if any(type(name) is not (int if numbers else str) for name in system.elements[held].tolist()):
-        notes.append(f"all names will read back as {'integers' if numbers else 'text'}")
-    lengths = np.diff(a.indptr)
-    if format == "gmt":
-        gap, names = "\t", [_quoted(name) if '"' in name else name for name in names]
-        starts = [_quoted(x) if '"' in x else x for x in _texts(system.ranges, "range", format)]
-        starts = [f"{name}\tna" + "\t" * bool(k) for name, k in zip(starts, lengths, strict=True)]
-    else:
-        gap, starts = " " if numbers else ",", [""] * system.m
-        names = [x if numbers or _PLAIN.fullmatch(x) else _quoted(escape(x)) for x in names]
-        if not lengths.all():
-            notes.append("empty ranges are left out")
-        if system.ranges.tolist() not in (list(range(system.m)), list(range(1, system.m + 1))):
-            notes.append('the ranges\' names are left out; format="gmt" keeps them')
-        mixed = not numbers and any(NUMBER.fullmatch(names[j]) for j in held)
-        if mixed or (lengths[lengths > 0][1:] <= 2).all():  # else it could pass for another format
-            yield _MARKED + "\n"
-    for start, (begin, end) in zip(starts, pairwise(a.indptr), strict=True):
-        if start or end > begin:
-            yield start + gap.join(names[j] for j in a.indices[begin:end].tolist()) + "\n"
-
-
-def _texts(names: np.ndarray, what: str, format: str) -> list[str]:
-    texts = list(map(str, names.tolist()))
-    for text in texts:
-        if not text or text != text.strip() or re.search("[\t\r\n\0\ufeff\x1a]", text):
-            raise ValueError(f"{format} cannot hold the {what} name {text!r}; use HIF")
-    return texts
-
-
-def _quoted(text: str) -> str:
-    return '"' + text.replace('"', '""') + '"'
+    return manifest.restore(source, ours or {}, a, elements, names, by_text=True)

@@ -32,17 +32,20 @@ def unescape(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
-def identify(source: Source, cells: np.ndarray, lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def identify(
+    source: Source, cells: np.ndarray, lines: np.ndarray, *, exact: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
     """Number the names in a block of cells, which has one row for each of `lines`.
 
     Returns each cell's position among the distinct names, and those names in sorted order. They
-    are integers if every one is an integer, and otherwise all stay text.
+    are integers if every one is an integer, and otherwise all stay text. Unless they
+    are known to be `exact`, what may be a slip is mended or noted.
     """
     if cells.dtype == object and INTEGER.fullmatch(cells[0, 0]):
         joined = ",".join(cells.ravel().tolist())
         if _INTEGERS.fullmatch(joined) and joined.count(",") == cells.size - 1:
             cells = np.fromstring(joined, np.int64, sep=",").reshape(cells.shape)
-    if cells.dtype != object:
+    if cells.dtype != object or exact:
         integers, ranks = np.unique(cells, return_inverse=True)
         return ranks.reshape(cells.shape), integers
     codes, distinct = library("pandas").factorize(cells.ravel())

@@ -1,23 +1,31 @@
 """Partition files: the authors' form, the hMETIS form, and CSV rows of (element, part)."""
 
+import json
 import os
-from collections.abc import Iterator
+import re
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from .._support import checks
+from .._support.matching import listed
 from ..crossing import check_system
 from ..result import Partition
 from ..system import SetSystem
-from . import authors
+from . import authors, manifest
 from .heading import keys
-from .names import INTEGER, SPREADSHEET_ERROR, escape, identify, unescape
+from .names import INTEGER, SPREADSHEET_ERROR, identify, unescape
 from .source import Source, shown
 from .table import Table
 
-FORMATS = ("csv", "hmetis", "authors")
+Row = tuple[Any, Any, int]  # an element, its part, and the line
+
 _MISSING = {"nan", "na", "n/a", "<na>", "null", "none", "inf", "-inf"}
+_OUR_HEADER = re.compile(r"element,(?:part(,exact)?|sign,pair)\r?\n")
+_OUR_CELL = r'(-?[0-9][0-9.e+-]{0,999}|"(?:[^"]++|"")*+")'
+_OUR_ROW = re.compile(rf"{_OUR_CELL},{_OUR_CELL}(?:,{_OUR_CELL})?\r?\n")
+_WHOLE = re.compile(r"0|-?[1-9][0-9]*")
 
 
 def read_partition(
@@ -31,18 +39,16 @@ def read_partition(
 
     ``format`` is ``"csv"`` (the columns ``element`` and ``part``, matched by name), ``"hmetis"``
     (a part number on each line) or ``"authors"``. The last two match elements by position. By
-    default the content decides.
+    default the content decides. Written Halves come back as the two parts -1 and 1.
     """
     check_system(system)
     source = Source(Path(path).expanduser(), encoding)
-    if format is None:
-        format = _guess(source)
-    reader = {"csv": _csv, "hmetis": _hmetis, "authors": _authors}
-    labels = reader[checks.choice("format", format, FORMATS)](source, system)
+    readers = {"csv": _csv, "hmetis": _hmetis, "authors": _authors}
+    format = _guess(source) if format is None else checks.choice("format", format, readers)
+    labels = readers[format](source, system)
     if len(labels) != system.n:
-        raise source.error(
-            f"it has parts for {len(labels)} elements, but the system has {system.n}"
-        )
+        cause = f"it has parts for {len(labels)} elements, but the system has {system.n}"
+        raise source.error(cause)
     source.warn()
     return Partition.from_labels(system, labels)
 
@@ -50,7 +56,7 @@ def read_partition(
 def _guess(source: Source) -> str:
     if all(map(INTEGER.fullmatch, [text for _, text in source.lines() if text][:1])):
         return "hmetis"
-    headed = source.text.startswith("element,part")
+    headed = source.text.startswith("element,")
     return "authors" if not headed and authors.fits(source.text) else "csv"
 
 
@@ -70,7 +76,56 @@ def _authors(source: Source, system: SetSystem) -> list[int]:
     return parts.indices.tolist()
 
 
-def _csv(source: Source, system: SetSystem) -> list:
+def _csv(source: Source, system: SetSystem) -> list[Any]:
+    """Match rows to elements by name. Elements that are spelled alike take their rows in turn."""
+    places: dict[Any, list[int]] = {}
+    spellings = zip(listed(system.elements), system.elements.tolist(), strict=True)
+    for j, (name, plain) in enumerate(spellings):  # release 0.2.0 spelled dates in the second way
+        for key in {(type(name), str(name)), str(name), str(plain)}:
+            places.setdefault(key, []).append(j)
+    labels: dict[int, Any] = {}
+    for name, part, line in _our_rows(source) or _any_rows(source):
+        tried = (type(name), str(name)), str(name), str(name).strip()
+        found = [j for key in tried for j in places.get(key, [])]
+        if not (free := [j for j in found if j not in labels]):
+            cause = "appears again" if found else "is not an element of the system"
+            raise source.error(f"{shown(name)} {cause}", line)
+        labels[free[0]] = part
+    if missing := [j for j in range(system.n) if j not in labels]:
+        first = shown(str(system.elements[missing[0]]))
+        raise source.error(f"{len(missing)} elements have no row; the first is {first}")
+    return [labels[j] for j in range(system.n)]
+
+
+def _our_rows(source: Source) -> list[Row] | None:
+    """The rows, if the file is just as we write it. There, quotes tell ``"2"`` from ``2``."""
+
+    def value(cell: str) -> Any:
+        if cell.startswith('"'):
+            return unescape(cell[1:-1].replace('""', '"'))
+        return int(cell) if _WHOLE.fullmatch(cell) else cell
+
+    if not (header := _OUR_HEADER.match(source.text)):
+        return None
+    rows, start, line = [], header.end(), 2
+    while start < len(source.text):
+        row = _OUR_ROW.match(source.text, start)
+        if not row or row[0].count(",") < header[0].count(","):
+            return None
+        part = value(row[2])
+        if header[1]:
+            try:
+                part = manifest.decode(json.loads(value(row[3])))
+            except (ValueError, TypeError, LookupError, AttributeError, ArithmeticError):
+                raise source.error('the column "exact" holds no label; delete it', line) from None
+        elif isinstance(part, str) and not row[2].startswith('"'):
+            return None
+        rows.append((value(row[1]), part, line))
+        start, line = row.end(), line + row[0].count("\n")
+    return rows
+
+
+def _any_rows(source: Source) -> list[Row]:
     table = Table.of(source, None)
     top = next((i for i in range(min(len(table), 20)) if _is_header(table.row(i))), None)
     if top is None:
@@ -84,45 +139,15 @@ def _csv(source: Source, system: SetSystem) -> list:
     used = [table.find("element"), table.find("part")]
     table.note_unused(used)
     names, parts = table.column(used[0], strip=False), table.column(used[1])
-    ours = source.text.startswith("element,part\n")  # `csv_lines` quotes a part that is called NA
     for part in dict.fromkeys(parts):
-        absent = part.casefold() in _MISSING or SPREADSHEET_ERROR.match(part)
-        if absent and not (ours and f',"{part}"\n' in source.text):
-            i = np.argmax(parts == part)
-            raise source.error(f"{shown(names[i])} has no part, only {part}", table.lines[i])
+        if not part or part.casefold() in _MISSING or SPREADSHEET_ERROR.match(part):
+            i, found = np.argmax(parts == part), f", only {part}" if part else ""
+            raise source.error(f"{shown(names[i])} has no part{found}", table.lines[i])
     codes, distinct = identify(source, parts[:, None], table.lines)
     known = [unescape(part) if isinstance(part, str) else part for part in distinct.tolist()]
-
-    # The elements 2 and "2" have one spelling, and take its rows in their own order.
-    waiting: dict[str, list[int]] = {}
-    for j, element in enumerate(system.elements.tolist()):
-        waiting.setdefault(str(element), []).append(j)
-    labels = [""] * system.n
-    for cell, code, line in zip(names, codes.ravel(), table.lines, strict=True):
-        name = next((x for x in (unescape(cell), cell.strip()) if x in waiting), None)
-        if name is None or not waiting[name]:
-            cause = "is not an element of the system" if name is None else "appears again"
-            raise source.error(f"{shown(cell)} {cause}", line)
-        if known[code] == "":
-            raise source.error(f"{shown(cell)} has no part", line)
-        labels[waiting[name].pop(0)] = known[code]
-    if missing := [name for name, places in waiting.items() if places]:
-        raise source.error(f"{len(missing)} elements have no row; the first is {shown(missing[0])}")
-    return labels
+    labels = (known[code] for code in codes.ravel())
+    return list(zip(map(unescape, names), labels, table.lines.tolist(), strict=True))
 
 
 def _is_header(row: list[str]) -> bool:
     return {"element", "part"} <= set(keys(row))
-
-
-def csv_lines(partition: Partition) -> Iterator[str]:
-    """The CSV form. Text is always quoted, so that no name reads as a comment or loses a space."""
-
-    def cell(value: object) -> str:
-        if isinstance(value, int):
-            return str(value)
-        return '"' + escape(str(value)).replace('"', '""') + '"'
-
-    yield "element,part\n"
-    for element, part in zip(partition.elements.tolist(), partition.labels.tolist(), strict=True):
-        yield f"{cell(element)},{cell(part)}\n"

@@ -1,18 +1,22 @@
 """A block of 64 floats as one value, which LLVM keeps in whatever vector registers the CPU has.
 
-This file is plumbing; each docstring gives the plain meaning. A block matches a word of packed
-bits, and these operations make the dense kernels several times faster than plain loops do.
+This file is plumbing; the line above each operation is its meaning. A block matches a word of
+packed bits, and these operations make the dense kernels several times faster than plain loops do.
 """
 
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from numba.extending import models, register_model
+
+from .jit import intrinsic
 
 _VECTOR = ir.VectorType(ir.DoubleType(), 64)
 _MASK = ir.VectorType(ir.IntType(1), 64)
+_BITS = np.uint64(1) << np.arange(64, dtype=np.uint64)
 
 
 class _BlockType(types.Type):
@@ -38,27 +42,23 @@ def _repeat(builder: Any, value: Any) -> Any:
     return _lanes(builder, first, [0] * 64)
 
 
-@intrinsic
+@intrinsic(lambda array, b: array[64 * b : 64 * b + 64].copy())
 def load(_: Any, array: Any, b: Any) -> Any:
-    """``array[64 * b : 64 * b + 64]``"""
-
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.load(_address(context, builder, signature, args), align=8)
 
     return _BLOCK(array, types.int64), generate
 
 
-@intrinsic
+@intrinsic(lambda array, b, block: np.copyto(array[64 * b : 64 * b + 64], block))
 def store(_: Any, array: Any, b: Any, block: Any) -> Any:
-    """``array[64 * b : 64 * b + 64] = block``"""
-
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
         builder.store(args[2], _address(context, builder, signature, args), align=8)
 
     return types.void(array, types.int64, _BLOCK), generate
 
 
-@intrinsic
+@intrinsic(lambda block, word, weight: np.where(word & _BITS, block + weight, block))
 def add_where(_: Any, block: Any, word: Any, weight: Any) -> Any:
     """The block with ``weight`` added at each position where ``word`` has a one."""
 
@@ -69,7 +69,7 @@ def add_where(_: Any, block: Any, word: Any, weight: Any) -> Any:
     return _BLOCK(_BLOCK, types.uint64, types.float64), generate
 
 
-@intrinsic
+@intrinsic(lambda block, limit: _BITS[block <= limit].sum())
 def at_most(_: Any, block: Any, limit: Any) -> Any:
     """``block <= limit``, as the bits of a word."""
 
@@ -80,10 +80,8 @@ def at_most(_: Any, block: Any, limit: Any) -> Any:
     return types.uint64(_BLOCK, types.float64), generate
 
 
-@intrinsic
+@intrinsic(lambda block: block.min())
 def least(_: Any, block: Any) -> Any:
-    """``block.min()``"""
-
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         rest = args[0]
         for half in (32, 16, 8, 4, 2, 1):
@@ -94,7 +92,7 @@ def least(_: Any, block: Any) -> Any:
     return types.float64(_BLOCK), generate
 
 
-@intrinsic
+@intrinsic(lambda array, i: None)
 def prefetch(_: Any, array: Any, i: Any) -> Any:
     """Nothing, but ``array[i]`` starts on its way into the cache."""
 

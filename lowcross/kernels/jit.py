@@ -1,14 +1,17 @@
 """How every kernel is compiled, cached and called."""
 
 import hashlib
+import os
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
 from .._support import clock
@@ -20,11 +23,18 @@ _SHARED = Path(__file__).parent
 
 
 def _sources(folder: Path) -> bytes:
-    return b"\0".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
+    modules = (path for path in folder.glob("*.py") if path.stem.isidentifier() and path.is_file())
+    return b"\0".join(path.read_bytes() for path in sorted(modules))
 
 
 _sources_at_import = cache(_sources)
 _sources_at_import(_SHARED)
+
+if hasattr(os, "register_at_fork"):  # a child must not inherit the lock from another thread
+    _release = global_compiler_lock.release
+    os.register_at_fork(
+        before=global_compiler_lock.acquire, after_in_parent=_release, after_in_child=_release
+    )
 
 
 class _Cache(FunctionCache):
@@ -54,11 +64,13 @@ class Kernel(CPUDispatcher):
 class AllocatingKernel(Kernel):
     """Runs out of its reach too: numba ignores an interrupt while it hands an array to Python."""
 
-    def __call__(self, *arguments: Any) -> Any:
-        return in_thread(super().__call__, *arguments)
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        return in_thread(partial(super().__call__, *arguments, **named))
 
 
 def _compile(kind: type[Kernel], function: F, **options: bool) -> F:
+    if numba.config.DISABLE_JIT:
+        return np.errstate(all="ignore")(function)  # machine integers wrap round silently
     always = {"nopython": True, "nogil": True, "error_model": "numpy"}
     kernel = kind(function, targetoptions=always | options)
     with suppress(RuntimeError):  # no folder for the cache can be written
@@ -79,6 +91,22 @@ def leaf(function: F) -> F:
 def inlined(function: F) -> F:
     """Compile a ``leaf`` into its callers, where a call would copy every array's header."""
     return _compile(Kernel, function, _nrt=False, forceinline=True)
+
+
+def intrinsic(plain: F) -> Callable[[Callable[..., Any]], F]:
+    """Write an operation in LLVM's own terms. ``plain`` says what it computes, in Python.
+
+    That is the version which runs under ``NUMBA_DISABLE_JIT=1``, and which the tests compare with.
+    """
+
+    def define(definition: Callable[..., Any]) -> F:
+        if numba.config.DISABLE_JIT:
+            return plain
+        native = numba.extending.intrinsic(definition)
+        native.py_func = plain
+        return cast(F, native)
+
+    return define
 
 
 def default_threads() -> int:

@@ -4,9 +4,8 @@ from typing import Any
 
 import numpy as np
 from numba import types
-from numba.extending import intrinsic
 
-from .jit import inlined, jit
+from .jit import inlined, intrinsic, jit
 from .random import Stream, below, new_stream, uniform
 from .rows import Rows, transpose_bits
 
@@ -17,7 +16,7 @@ PROBES = 8  # rows among which a far one is looked for
 SIGNATURE = 2048  # the most ranges by which distances are measured
 
 
-@intrinsic
+@intrinsic(lambda word: int(word).bit_count())
 def _ones(_: Any, word: Any) -> Any:
     """The number of ones in a uint64."""
     return types.int64(types.uint64), lambda context, builder, kinds, args: builder.ctpop(args[0])

@@ -4,9 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numba import types
-from numba.extending import intrinsic
 
-from .jit import jit, leaf
+from .jit import intrinsic, jit, leaf
 
 ONE = np.uint64(1)
 
@@ -23,7 +22,7 @@ class Rows(NamedTuple):
     bits: np.ndarray  # uint64
 
 
-@intrinsic
+@intrinsic(lambda word: (int(word) & -int(word)).bit_length() - 1)
 def lowest_bit(typing: Any, word: Any) -> Any:
     """The position of the lowest one in a non-zero uint64."""
 

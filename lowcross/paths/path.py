@@ -2,32 +2,31 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from .. import memory
 from .._support import checks
-from .._support.display import Summary
-from .._support.interrupts import library
-from .._support.matching import by_name
+from .._support.display import Tabular
+from .._support.matching import by_name, keys, positions
 from .._support.progress import progress_bar
 from ..crossing import check_system
 from ..storage import blocks
 from ..system import SetSystem
 from .ends import Ends, add_up, count_ends, list_ends, open_ends
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 END_BYTES, TOTAL_BYTES = 4, 10  # peak memory, for each
 HALF = 32  # bits in each of the two halves of a very large integer
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SpanningPath(Summary):
-    """A path through all elements. A range crosses a step that has exactly one end in it."""
+class SpanningPath(Tabular):
+    """A path through all elements. A range crosses a step that has exactly one end in it.
+
+    Its table has the columns ``element`` and ``position``, the place along the path.
+    """
 
     order: np.ndarray  #: The positions in ``system.elements``, from the first visited to the last.
     crossings: np.ndarray  #: For each range, the number of steps that it crosses.
@@ -39,8 +38,10 @@ class SpanningPath(Summary):
 
     @classmethod
     def from_order(cls, system: SetSystem, order: Any, *, seconds: float = 0.0) -> "SpanningPath":
-        """The path that visits the positions ``order``, such as one found for other ranges."""
+        """The path that visits the positions ``order``, or follows one found for other ranges."""
         check_system(system)
+        if isinstance(order, SpanningPath):
+            order = positions(order.elements[order.order], system.elements)
         order, reduced = checks.vector(order), system.reduced
         if order.dtype.kind not in "iu" or not np.array_equal(np.sort(order), np.arange(system.n)):
             raise ValueError(f"order must list each position from 0 to {system.n - 1} exactly once")
@@ -121,10 +122,8 @@ class SpanningPath(Summary):
         """Where each given range is among the stored sides, each followed by its complement."""
         return 2 * self._index + self._flipped
 
-    def to_frame(self) -> "pd.DataFrame":
-        """One row for each element: its name and its position along the path."""
-        positions = np.argsort(self.order)
-        return library("pandas").DataFrame({"element": self.elements, "position": positions})
+    def _columns(self) -> dict[str, Any]:
+        return {"element": self.elements, "position": np.argsort(self.order)}
 
     def _summary(self) -> dict[str, Any]:
         return {
@@ -148,7 +147,7 @@ def _numbers(given: Any, elements: np.ndarray) -> np.ndarray:
     if values.dtype.kind not in "biuf":
         raise TypeError(f"values must be real numbers, not {values.dtype}")
     if values.dtype.kind == "f" and not np.isfinite(values).all():
-        name = elements.tolist()[np.argwhere(~np.isfinite(values))[0, 0]]
+        name = keys(elements)[np.argwhere(~np.isfinite(values))[0, 0]]
         raise ValueError(f"the value of element {name!r} is NaN or infinite")
     return values
 

@@ -3,7 +3,7 @@
 Read it from the top down. ``refining`` picks the start and the plan; ``levels`` solves a large
 dense system from coarse to fine; ``search`` steers the rounds of annealing; ``lanes`` runs half of
 the parts through one round. ``annealing``, ``pairs``, ``tallies`` and ``swap_cost`` are its
-kernels, ``bounds`` says when to stop, and ``tuning`` holds every number that was tuned.
+kernels, ``bounds`` says when to stop, and ``tuning`` holds the numbers that shape a run.
 """
 
 from .refining import refine

@@ -2,10 +2,12 @@
 
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
+
+from ..kernels.jit import intrinsic
 
 LINE = 512  # rows of bits are a multiple of this long
 _LANES = 16
@@ -16,11 +18,19 @@ _BLOCKS = ir.VectorType(_BLOCK, LINE // _LANES)
 _NUMBER = ir.IntType(64)
 
 
-@intrinsic
-def packed_cost(_: Any, bits: Any, x: Any, y: Any, slopes: Any, p: Any, q: Any, w: Any) -> Any:
-    """With a and b for rows x and y of ``bits`` as booleans, the sum of
+def plain_cost(
+    bits: np.ndarray, x: int, y: int, slopes: np.ndarray, p: int, q: int, w: np.ndarray
+) -> float:
+    """What it costs for x to go from part p to part q, and for y to come the other way."""
+    of_x, of_y = np.unpackbits(bits[[x, y]].view(np.uint8), axis=1, bitorder="little")
+    there = slopes[p, 0] + slopes[q, 1]  # a range that holds only x falls in p and rises in q
+    back = slopes[p, 1] + slopes[q, 0]
+    return (w * there)[of_x > of_y].sum() + (w * back)[of_x < of_y].sum()
 
-    ``w * where(a, slopes[p, 0] + slopes[q, 1], slopes[p, 1] + slopes[q, 0])`` where ``a != b``.
+
+@intrinsic(plain_cost)
+def packed_cost(_: Any, bits: Any, x: Any, y: Any, slopes: Any, p: Any, q: Any, w: Any) -> Any:
+    """``plain_cost``, in vector instructions.
 
     The arrays are contiguous, and ``slopes`` and ``w`` hold a float32 for every bit of a row.
     Only the blocks of 16 ranges in which the rows differ are read.

@@ -111,7 +111,7 @@ def test_bad_arguments(method):
     with pytest.raises(ValueError, match="more parts than the 9 elements"):
         method(halfplanes(uniform(9)), 10)
     with pytest.raises(TypeError, match="expected a SetSystem"):
-        method(uniform(9), 2)
+        method([{0, 1}, {2}], 2)
 
 
 def test_geometric_methods_need_coordinates():
@@ -151,3 +151,12 @@ def test_mt_kahypar_reports_a_failed_run(monkeypatch, tmp_path):
     monkeypatch.syspath_prepend(tmp_path)
     with pytest.raises(RuntimeError, match="status 1: out of luck"):
         mt_kahypar(halfplanes(uniform(9)), 2)
+
+
+@pytest.mark.parametrize("name", ["kd_tree", "matousek", "random_parts"])
+def test_bare_points(name):
+    system, method = lc.generators.balls(64, seed=0), getattr(lc.baselines, name)
+    seed = {} if name == "kd_tree" else {"seed": 0}
+    bare, whole = (method(given, 8, **seed) for given in (system.points, system))
+    assert np.array_equal(bare.labels, whole.labels) and "no ranges" in repr(bare)
+    assert lc.crossing_number(system, bare) == whole.crossing_number

@@ -15,8 +15,6 @@ from scipy import sparse
 import lowcross as lc
 from lowcross.io.formats import FORMATS
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(names|left out|blank lines|read back)")
-
 WORDS = re.findall(r"\w+", "milk eggs tea rice soap jam oil salt figs ham kale nuts oats peas rye")
 
 
@@ -160,14 +158,6 @@ def test_any_set_system(path, name, a):
 def test_any_graph(path, name, a):
     save(path, GRAPHS[name](a))
     assert follow(path, a + np.eye(len(a)), {}), path.read_bytes()
-
-
-@pytest.mark.parametrize("format", ["sets", "gmt", "hmetis", "hif", "authors"])
-@given(rows=st.lists(st.sets(st.integers(0, 5), min_size=1), min_size=1, max_size=8))
-def test_whatever_we_write(path, format, rows):
-    system = lc.SetSystem.from_sets(rows)
-    lc.write(system, path, format)
-    assert follow(path, system.to_sparse().toarray(), {}), path.read_bytes()
 
 
 @given(a=systems(), name=st.sampled_from(sorted(HYPERGRAPHS)))

@@ -20,6 +20,11 @@ MATRICES = arrays(bool, st.tuples(st.integers(0, 6), st.integers(1, 7)))
 AWKWARD = ["=SUM(A1)", "'=1", "-5", "@a", "#a", "%", " a", "a ", "a", "", 'q"', "2", 2, "\nsets\n"]
 TEXT = st.text(st.characters(codec="utf-8", exclude_characters="\0\ufeff"), max_size=4)
 NAME = st.sampled_from(AWKWARD) | TEXT | st.integers()
+HMETIS_NOTES = b"""% format: hmetis
+% lowcross {"elements": 0}
+% lowcross {"ranges": 0}
+% lowcross {"points": [[0.5, 1.0], [2.0, -3.0], [1e-07, 4.0]]}
+"""
 BANNER = "%%MatrixMarket matrix coordinate "
 
 
@@ -85,7 +90,7 @@ def test_the_bytes_that_other_programs_expect(folder):
         (line, "authors", {}, b"7.0,0,\nsets\n1,\n"),
         (result, "authors", {"points": system.points}, points + b"sets\n0,1,0,\n1,0,1,\n"),
         (result, "authors", {}, b"0,0,\n" * 3 + b"sets\n0,1,0,\n1,0,1,\n"),
-        (system, "hmetis", {}, b"1 3\n1 3\n"),
+        (system, "hmetis", {}, HMETIS_NOTES + b"1 3\n1 3\n"),
         (result, "hmetis", {}, b"1\n0\n1\n"),
         (result, "csv", {}, b"element,part\n0,1\n1,0\n2,1\n"),
     ]:
@@ -96,20 +101,6 @@ def test_the_bytes_that_other_programs_expect(folder):
     lc.write(system, folder / "out", "hif")
     records = json.loads((folder / "out").read_text())["incidences"]
     assert records == [{"edge": 0, "node": 0}, {"edge": 0, "node": 2}]
-
-
-@pytest.mark.parametrize(
-    ("system", "format", "warning"),
-    [
-        (lc.SetSystem.from_sets([{"a"}]), "hmetis", "no names"),
-        (lc.SetSystem.from_matrix([[0]]), "hmetis", "empty ranges"),
-        (lc.SetSystem.from_matrix([[1]], points=[[1, 2]]), "hif", "coordinates"),
-        (lc.SetSystem.from_sets([{(1, 2)}]), "hif", "written as text"),
-    ],
-)
-def test_what_a_format_cannot_hold_is_a_warning(folder, system, format, warning):
-    with pytest.warns(UserWarning, match=warning):
-        lc.write(system, folder / "out", format)
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path):

@@ -15,7 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 from test_io_advice import binary, text
-from test_io_formats import NAME, SCRAPS
+from test_io_formats import SCRAPS
 from test_io_tables import balls, sets
 
 import lowcross as lc
@@ -105,27 +105,6 @@ def test_a_mangled_file_gives_a_system_or_a_clear_error(load, case, edits, hints
         assert str(error).startswith("f.txt")
     else:
         assert system.to_sparse().shape == (len(system.ranges), len(system.elements))
-
-
-@given(st.lists(st.sets(NAME, min_size=1, max_size=4), min_size=1, max_size=4), st.booleans())
-def test_written_sets_come_back(tmp_path_factory, rows, gmt):
-    path = tmp_path_factory.mktemp("sets") / ("s.gmt" if gmt else "s.txt")
-    try:
-        lc.write(lc.SetSystem.from_sets(rows), path, None if gmt else "sets")
-    except ValueError as error:
-        assert "use HIF" in str(error) and not path.exists()
-    else:
-        back = sets(lc.read(path, format="gmt" if gmt else "sets")).values()
-        assert [set(map(str, row)) for row in back] == [set(map(str, row)) for row in rows]
-
-
-def test_the_bytes_of_sets_and_what_they_leave_out(tmp_path):
-    system = lc.SetSystem.from_sets({"r": [1], "s": [], "t": [1, 2, 3]}, elements=range(1, 5))
-    with pytest.warns(UserWarning) as caught:
-        lc.write(system, tmp_path / "s", "sets")
-    assert (tmp_path / "s").read_text() == "1\n1 2 3\n" and len(caught) == 3
-    lc.write(system, tmp_path / "s.gmt")
-    assert (tmp_path / "s.gmt").read_text() == "r\tna\t1\ns\tna\nt\tna\t1\t2\t3\n"
 
 
 @pytest.mark.parametrize(

@@ -118,8 +118,18 @@ def test_memory_follows_the_incidences():
     assert peak < 200 * system.incidences < system.m * len(set(labels)) / 5
 
 
-def test_a_round_is_short_whatever_the_effort():
-    assert search.plan(4096, 1e6, tuning.ROUNDS).work < 1.01 * search.ROUND_WORK
+def test_a_round_is_short_whatever_the_effort(monkeypatch):
+    """A round goes on to its end after Ctrl-C. A billion units of work are a second or two."""
+    asked = []
+
+    def first_lane(level, todo, *rest):
+        asked.append(todo.limit)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(search, "run_lane", first_lane)
+    with pytest.raises(KeyboardInterrupt):
+        lc.refine(lc.generators.grid(4096, seed=0), np.arange(4096) % 16, effort=1e7, threads=1)
+    assert 0 < asked[0] < 10**9
 
 
 @storages

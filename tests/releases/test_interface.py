@@ -1,18 +1,22 @@
 """The first promise: programs and papermill calls written against a release keep working."""
 
+import ast
 import importlib
 import inspect
 import json
 import re
+from operator import attrgetter
 from pathlib import Path
 
+import calls
 import chapters
-import matplotlib.pyplot as plt
 import pytest
 import record
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/interface.json"))
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+# Text that only the small parameters produce, where it is not that of the chapter today.
+SIGNS = {}
 
 
 def recorded(release, name):
@@ -54,6 +58,32 @@ def test_public_names_and_their_arguments(release):
         assert old is None or accepts(record.arguments(value), old), path
 
 
+def released_calls():
+    """Each name with each distinct list of arguments that it has had."""
+    names = [recorded(release, "interface")["names"].items() for release in RELEASES]
+    pairs = {(path, tuple(old)) for each in names for path, old in each if old is not None}
+    return [pytest.param(*pair, id=f"{pair[0]}-{len(pair[1])}") for pair in sorted(pairs)]
+
+
+@pytest.mark.parametrize(("path", "old"), released_calls())
+def test_a_call_with_every_argument_by_keyword(path, old, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    module, name = path.split(":")
+    function = attrgetter(name)(importlib.import_module(module))
+    example = calls.CALLS[path.removeprefix("lowcross")[1:]]()
+    defaults = (re.fullmatch(r"\w+ (\w+)=(.*)", argument) for argument in old)
+    named = {found[1]: ast.literal_eval(found[2]) for found in defaults if found} | next(example)
+    starred = [x.split()[1] for x in old if x.startswith("VAR_POSITIONAL")]
+    try:
+        result = function(*(named.pop(*starred) if starred else ()), **named)
+    except (ValueError, FileNotFoundError) as error:  # which is all that some checks give
+        result = error
+    with pytest.raises(StopIteration):
+        example.send(result)
+    if isinstance(result, Exception) and name not in ("no_typos", "parts_fit", "require_networks"):
+        raise result
+
+
 @each_release
 def test_make_targets(release):
     targets = re.findall(r"^([a-z-]+):", (chapters.ROOT / "Makefile").read_text(), re.MULTILINE)
@@ -71,15 +101,13 @@ def test_notebooks_keep_their_parameters(release, name):
 
 @each_notebook
 @pytest.mark.book
-@pytest.mark.filterwarnings("ignore:FigureCanvasAgg is non-interactive")
-def test_code_copied_from_a_release_runs(release, name, tmp_path, request, capsys):
+def test_code_copied_from_a_release_runs(release, name, tmp_path, request):
     if name == "networks":
         request.getfixturevalue("networks")
-    small = [f"{key} = {value!r}" for key, value in recorded(release, "parameters")[name].items()]
-    cells = []
+    small, cells = recorded(release, "parameters")[name], []
     for cell in recorded(release, "notebooks")[name]:
-        cells += [cell["source"], *(small if "parameters" in cell["tags"] else [])]
-    plt.switch_backend("agg")
-    chapters.run_as_script(cells, tmp_path)
-    plt.close("all")
-    assert capsys.readouterr().out
+        injected = [f"{key} = {value!r}" for key, value in small.items()]
+        cells += [cell["source"], *(injected if "parameters" in cell["tags"] else [])]
+    run = chapters.run(cells, tmp_path)
+    run.check(small)
+    assert re.search(SIGNS.get((release.name, name), chapters.CASES[name][1]), run.text)

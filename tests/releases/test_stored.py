@@ -8,7 +8,7 @@ import numpy as np
 import oracles
 import pytest
 import record
-from record import ELEMENTS, LABELS, POINTS, SETS
+from record import ELEMENTS, LABELS, LISTS, POINTS, SETS, TEXT_LABELS
 
 import lowcross as lc
 from lowcross import experiments as ex
@@ -38,6 +38,35 @@ def test_partitions(release, format):
     system = lc.SetSystem.from_sets(SETS, elements=ELEMENTS)
     result = lc.read_partition(release / f"parts.{format}", system)
     assert (result.labels.tolist(), result.crossings.tolist()) == (LABELS, CROSSINGS)
+
+
+@pytest.mark.parametrize("format", ["sets", "gmt"])
+@pytest.mark.parametrize("name", LISTS)
+def test_lists(release, name, format):
+    if release.name == "0.1.0":
+        pytest.skip("it wrote no lists")
+    path = release / f"{name}.{format}"
+    unmarked = path.name == "triples.sets"  # which could as well be three weighted edges
+    system = lc.read(path, format="sets" if unmarked else None)
+    assert [set(system.members(i)) for i in range(system.m)] == list(map(set, LISTS[name].values()))
+    assert format == "sets" or system.ranges.tolist() == list(LISTS[name])
+    assert not unmarked or 'format="sets"' in lc.io.load(path).notes[0]
+
+
+def test_text_labels_halves_and_paths(release):
+    if release.name == "0.1.0":
+        pytest.skip("it had none")
+    kept = pickle.loads((release / "results.pickle").read_bytes())
+    halves, path = kept["halves"], kept["path"]
+    parts = lc.read_partition(release / "text_parts.csv", kept["sparse"])
+    assert parts.labels.tolist() == TEXT_LABELS
+    assert np.array_equal(halves.sums, MATRIX @ halves.signs) and halves.discrepancy == 1
+    assert halves.to_frame()["element"].tolist() == path.to_frame()["element"].tolist() == ELEMENTS
+    assert np.array_equal(path.sums(np.arange(7) ** 2), MATRIX @ np.arange(7) ** 2)
+    assert np.array_equal(path.crossings, np.diff(MATRIX[:, path.order]).sum(axis=1))
+    for i, row in enumerate(MATRIX):
+        held = [x for start, stop in path.intervals(i) for x in path.order[start:stop]]
+        assert sorted(held) == np.flatnonzero(row).tolist()
 
 
 @pytest.mark.parametrize("storage", ["sparse", "packed"])

@@ -70,6 +70,12 @@ def _claimed_bytes(source: Source, file: IO[bytes]) -> int:
     return math.prod(shape) * kind.itemsize
 
 
+def is_zero_one(source: Source) -> bool:
+    """Whether it can only be a matrix. A sparse one can, whatever its values."""
+    array = load(source)
+    return sparse.issparse(array) or bool(((array == 0) | (array == 1)).all())
+
+
 def as_sparse(source: Source) -> sparse.csr_array:
     """The matrix, whichever way it was saved."""
     array = load(source)

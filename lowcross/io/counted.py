@@ -1,6 +1,7 @@
-"""Formats that give counts and then lists of ids from 1: hMETIS, METIS, DIMACS and PACE."""
+"""Formats that give counts and then lists of ids from 1: (h)METIS, DIMACS, PACE and set cover."""
 
 import re
+from contextlib import suppress
 
 import numpy as np
 from scipy import sparse
@@ -8,19 +9,18 @@ from scipy import sparse
 from ..storage import ITEM_BYTES
 from ..system import SetSystem
 from . import manifest
-from .names import numbered
+from .names import COUNT, numbered
 from .options import Options
-from .source import Source, shown
-from .table import NUMBER, Table, attempt
-
-DIMACS_MARK = r"\A(?:\s*(?:c\b|[%#])[^\r\n]*[\r\n])*+\s*p[ \t]+[A-Za-z_]+[ \t]+\d+[ \t]+\d+"
+from .profile import WIDE, Fit, Profile, Verdict
+from .source import FileError, Source, shown
+from .table import NUMBER, Table
 
 _TWO_COUNTS = r"([0-9]{1,30})\s+([0-9]{1,30})"
 _HMETIS = re.compile(_TWO_COUNTS + r"(?:\s+0?([01]?[01]))?")
 _METIS = re.compile(_TWO_COUNTS + r"(?:\s+([01]{1,3})(?:\s+([0-9]{1,3}))?)?")
-_DIMACS = re.compile(r"p\s+(\w+)\s+" + _TWO_COUNTS)
+_DIMACS = re.compile(r"p\s+(\w+)\s+" + _TWO_COUNTS + r"(?:\s+([0-9]{1,30})(\s+[0-9]+)?)?")
 _REMARK = re.compile(r"(?<=[0-9])[ \t]*[%#][^\r\n]*")
-_C_COMMENT = re.compile(r"(?:\A|(?<=[\r\n]))[ \t]*c\b")
+_C_COMMENT = re.compile(r"(?:\A|(?<=[\r\n]))[ \t]*c")
 _FIRST_LINE = re.compile(r"(?:\s*[%#][^\r\n]*)*+\s*([^\r\n%#]*)")
 
 
@@ -145,12 +145,66 @@ def _metis(source: Source) -> sparse.coo_array:
     return a
 
 
-def fits_hmetis(source: Source, options: Options) -> bool:
-    return _counts_the_rows(source, _HMETIS) and _hmetis(source) is not None
+def _counted_lists(source: Source, options: Options) -> Verdict:
+    """Short lists of one length could as well be edges."""
+    profile = Profile.of(source, options)
+    filled, doubt = (
+        profile.edge_rows.filled,
+        "this may count the lines below, as in METIS or hMETIS",
+    )
+    fit = Fit.ASK if np.ptp(filled) or filled.max() > WIDE else Fit.RIVAL
+    return Verdict(fit, doubt, profile.whole.lines[0])
 
 
-def fits_metis(source: Source, options: Options) -> bool:
-    return _counts_the_rows(source, _METIS) and _metis(source) is not None
+def test_hmetis(source: Source, options: Options) -> Verdict:
+    fits = _counts_the_rows(source, _HMETIS) and _hmetis(source) is not None
+    return _counted_lists(source, options) if fits else Verdict(Fit.NO)
+
+
+def test_metis(source: Source, options: Options) -> Verdict:
+    """Edge lists come as `.graph` too, but their rows are short and even."""
+    named, filled = source.suffix == ".graph", Table.of(source, None).filled
+    if named and np.ptp(filled) and filled.max() > 3:
+        return Verdict(Fit.SURE)
+    if _counts_the_rows(source, _METIS) and _metis(source) is not None:
+        return Verdict(Fit.SURE) if named else _counted_lists(source, options)
+    return Verdict(Fit.NO)
+
+
+def test_set_cover(source: Source, options: Options) -> Verdict:
+    """Its counts must use up the file exactly, which pairs or triples can do by chance."""
+    filled = Table.of(source, None).filled
+    fits = _fields(source.text, _HMETIS) and filled[0] == 2 and len(np.unique(filled)) > 2
+    return Verdict(Fit.LIKELY if fits and _set_cover(source) is not None else Fit.NO)
+
+
+def _set_cover(source: Source) -> sparse.coo_array:
+    table = Table.of(source, " ")
+    cells, row = table.entries()
+
+    def count(i: int) -> int:
+        if i >= len(cells) or not COUNT.fullmatch(cells[i]):
+            found = shown(cells[i]) if i < len(cells) else "the end of the file"
+            raise source.error(f"expected a count, found {found}", table.lines[row[: i + 1][-1]])
+        return int(cells[i])
+
+    m, n = count(0), count(1)
+    _reserve(source, m, n, table.lines[0])
+    start, owner = 2 + n, np.full(len(cells), -1)
+    for f in range(m):
+        stop = start + 1 + count(start)
+        owner[start + 1 : stop], start = f, stop
+    if start != len(cells):
+        raise source.error(f"the counts promise {start} numbers, but there are {len(cells)}")
+    listed = owner >= 0
+    ids = numbered(source, cells[listed], table.lines[row[listed]], n, "a column")
+    return sparse.coo_array((np.ones(len(ids), bool), (owner[listed], ids)), shape=(m, n))
+
+
+def read_set_cover(source: Source, options: Options) -> SetSystem:
+    """`rows columns`, each column's cost, then for each row a count and its columns."""
+    source.note("the costs are not used")
+    return _hypergraph(_set_cover(source))
 
 
 def read_hmetis(source: Source, options: Options) -> SetSystem:
@@ -159,8 +213,11 @@ def read_hmetis(source: Source, options: Options) -> SetSystem:
     if (ours := manifest.find(source)) is not None:
         m, n = a.shape
         return manifest.restore(source, ours, a, np.arange(1, n + 1), np.arange(1, m + 1))
-    if source.suffix != ".hgr" and a.nnz and attempt(fits_metis, source, options):
-        source.note('each line lists the lines that list it, as in a graph; pass format="metis"')
+    with suppress(FileError, MemoryError):
+        if source.suffix != ".hgr" and a.nnz and test_metis(source.scratch(), options).fit:
+            source.note(
+                'each line lists the lines that list it, as in a graph; pass format="metis"'
+            )
     return _hypergraph(a)
 
 
@@ -172,7 +229,12 @@ def read_metis(source: Source, options: Options) -> SetSystem:
 def read_dimacs(source: Source, options: Options) -> SetSystem:
     """`p problem elements count`, then sets, or edges that are bare or follow `e` or `a`."""
     table, (problem, *counts), line = _rows(source, _DIMACS, 'a line like "p edge 5 4"')
-    n, m = map(int, counts)
+    n, m, third, ordered = map(int, counts)
+    if problem == "ocr":  # the sizes of two sides, the edges, and perhaps a width and an order
+        n, m = n + m, third
+        table.skip(n if ordered else 0)
+    elif third and problem not in ("cnf", "wcnf", "sat"):
+        raise source.error(f'expected two counts after "p {problem}"', line)
     if problem in ("cnf", "wcnf", "sat"):
         way_on = "pass each clause's variables to SetSystem.from_sets"
         raise source.error(f"this is a DIMACS formula, which is not read; {way_on}", line)

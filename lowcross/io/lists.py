@@ -7,26 +7,28 @@ from scipy import sparse
 
 from ..system import SetSystem
 from . import manifest
+from .heading import find_heading
 from .names import INTEGER, identify, is_whole, unescape
 from .options import Options
+from .profile import WEIGHTED, Fit, Profile, Verdict
 from .source import Source, shown
 from .table import NUMBER, SAMPLE, Table, reserve_cells
 
-_MARKED = "# format: sets"
-MARK = rf"\A{_MARKED}\s*$"
 _NOT_DATA = re.compile(r'"[^"]*"|(?:^|(?<=\r))[ \t]*[#%][^\r\n]*', re.MULTILINE)
 _NOT_NUMERIC = re.compile(r"[^0-9\s,;]")
 _TAIL = 1000  # characters at the end of a file, which show how it separates names
 _RATINGS = 10  # a third column with no more values than this may well be weights
 _LATER = 10  # and one that passes the ids so many times over may be times
 _HEADING = 3  # the most rows that a title and a header take
-_WEIGHTED = 4  # the most columns of an edge list that are usual: two nodes, a weight and a time
+_FEW = 6  # under this many pairs, a title or a count above them may well be a set
 
 
 def split(source: Source, delimiter: str | None) -> Table:
     """The rows. Most may hold one name, so a delimiter counts wherever it occurs."""
     marked = any(mark in source.text for mark in '"#%')
     bare = _NOT_DATA.sub("_" * ('"' in source.text), source.text) if marked else source.text
+    if delimiter is None and manifest.find(source) is not None and re.search("_,|,_", bare):
+        return Table.of(source, ",")  # as we write text
     if delimiter is None and not _NOT_NUMERIC.search(bare):
         gaps = [x for x in " \t,;" if x in bare] or [" "]
         if len(gaps) > 1:
@@ -47,26 +49,26 @@ def _table(source: Source, options: Options) -> Table:
         if re.match(r"[#%]\w", comment):
             source.note(f"skipped as a comment; if {shown(comment[:20])} is a name, quote it", line)
             break
-    heading = int(bool(options.header))
-    if options.header is None and options.format == "sets" and not source.text.startswith(_MARKED):
-        heading = _words_above_numbers(table)
-        if heading:
-            text = shown(" ".join(table.row(0)))
-            source.note(f"skipped {text} as a heading (header=False keeps it)", table.lines[0])
+    heading = _heading_rows(source, options)
+    if heading and not options.header:
+        text = shown(" ".join(table.row(0)))
+        source.note(f"skipped {text} as a heading (header=False keeps it)", table.lines[0])
     table.skip(heading)
     if not len(table):
         raise source.error("there is a header but no data")
     return table
 
 
-def _words_above_numbers(table: Table) -> int:
-    """The number of rows that start with a word, if they are few and only numbers follow."""
-    for i in range(min(len(table), _HEADING + 1)):
-        if all(map(NUMBER.fullmatch, filter(None, table.row(i)))):
-            rest = table.cells[table.starts[i] :]
-            plenty = 0 < i < len(table) - i
-            return i if plenty and not re.search(r"[^-0-9.\s]", "".join(rest)) else 0
-    return 0
+def _heading_rows(source: Source, options: Options) -> int:
+    """Any row can be a list, so a heading counts only if asked for, or if just numbers follow."""
+    if options.header is not None or options.format != "sets" or manifest.find(source) is not None:
+        return int(bool(options.header))
+    whole = Table.of(source.scratch(), options.delimiter)
+    titles, header, _ = find_heading(whole, None)
+    rows = titles + bool(header)
+    if not 0 < rows <= min(_HEADING, (len(whole) - 1) // 2):
+        return 0
+    return 0 if re.search(r"[^-0-9.,;\s]", "".join(whole.cells[whole.starts[rows] :])) else rows
 
 
 def _sample(table: Table) -> list[list[str]]:
@@ -82,43 +84,54 @@ def _is_value(cell: str) -> bool:
     return bool(fraction) or cell.startswith("{")
 
 
-def fits(source: Source, options: Options) -> bool:
-    """Whether the rows could be lists of the kind ``options.format``, and are not just pairs."""
-    table = Table.of(source, options.delimiter)
-    if options.format == "sets":
-        table.skip(_words_above_numbers(table) if options.header is None else options.header)
-    if not len(table) or table.filled.min() == table.filled.max() == 2:
-        return False
-    rows = _sample(table)
+def test(source: Source, options: Options) -> Verdict:
+    """For "sets", "named_sets", "gmt" and "adjlist". Rows that are all pairs are no lists."""
+    profile, table = Profile.of(source, options), Table.of(source, options.delimiter)
+    table.skip(_heading_rows(source, options))
+    if profile.named or not len(table) or (table.filled == 2).all():
+        return Verdict(Fit.NO)
+    rows, start = _sample(table), {"sets": 0, "gmt": 2}.get(str(options.format), 1)
     if any(_is_value(cell) for row in rows for cell in row[:SAMPLE]):
-        return False
-    if options.format == "sets":
-        return True
-    heads = [row[0] for row in rows if row]
-    if len(set(heads)) < len(heads) or len(set(table.column(0))) < len(table):
-        return False
-    members = {cell for row in rows for cell in row[1:]}
-    linked = len(members & set(table.column(0)))
-    if options.format == "adjlist":
-        return linked > 0 and linked >= len(members) / 2 and table.filled.min() < table.filled.max()
-    words = not linked and not all(map(INTEGER.fullmatch, heads))
-    if options.format == "named_sets":
-        return words
-    notes = set(table.column(1))
-    described = len(notes) == 1 and not INTEGER.fullmatch(notes.pop())
-    return table.delimiter == "\t" and (words or described)
+        return Verdict(Fit.NO)
+    if profile.is_matrix and profile.width - start > 2:  # a list holds 0 and 1 once each
+        return Verdict(Fit.NO)
+    if options.format != "sets" and not _starts_with_names(table, rows, str(options.format)):
+        return Verdict(Fit.NO)
+    edges = profile.edge_rows
+    if options.format == "sets" and len(profile.header) < edges.filled.max():
+        no_edges = edges.filled.min() < 2 or len(table) - len(edges) > _HEADING
+        if _unlike_edges(split(source, options.delimiter) if no_edges else edges):
+            return Verdict(Fit.LIKELY, "the rows do not look like edges")
+    in_doubt = edges.filled.max() > 2 or len(edges) < min(_FEW, len(table))
+    return Verdict(Fit.RIVAL if in_doubt else Fit.POSSIBLE)
 
 
-def is_likely(table: Table) -> bool:
+def _starts_with_names(table: Table, rows: list[list[str]], format: str) -> bool:
+    """Whether each row starts with a name of its own: a node's for "adjlist", else a range's."""
+    heads, members = set(table.column(0)), {cell for row in rows for cell in row[1:]}
+    linked = len(members & heads)
+    if len(heads) < len(table):
+        return False
+    if format == "adjlist":
+        return linked > 0 and linked >= len(members) / 2 and np.ptp(table.filled) > 0
+    named = not linked and not all(INTEGER.fullmatch(row[0]) for row in rows)
+    if format == "named_sets":
+        return named
+    descriptions = set(table.column(1))
+    described = len(descriptions) == 1 and not INTEGER.fullmatch(descriptions.pop())
+    return table.delimiter == "\t" and (named or described)
+
+
+def _unlike_edges(table: Table) -> bool:
     """Whether rows without a header look more like sets than like edges with some attributes."""
     rows, lengths = _sample(table), np.unique(table.filled)
     if lengths.max() <= 2 or sum(len(set(row)) < len(row) for row in rows) > len(rows) / 10:
         return False
-    if len(lengths) > 3 or (len(lengths) == 1 and lengths[0] > 2 * _WEIGHTED):
+    if len(lengths) > 3 or (len(lengths) == 1 and lengths[0] > 2 * WEIGHTED):
         return True
     if not all(INTEGER.fullmatch(cell) for row in rows for cell in row):
         return len(lengths) == 3
-    if len(lengths) == 1 and lengths[0] <= _WEIGHTED:
+    if len(lengths) == 1 and lengths[0] <= WEIGHTED:
         return False
     # Further ids are of the size of the first two, where weights are small and times are large.
     nodes = [int(cell) for row in rows for cell in row[:2]]

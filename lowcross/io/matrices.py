@@ -1,25 +1,21 @@
 """Incidence and adjacency matrices: 0/1 tables in text, arrays, and Matrix Market."""
 
-import copy
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from .._support.interrupts import library
 from ..storage import blocks
 from ..system import SetSystem
 from . import arrays, matrix_market
-from .heading import note_totals
 from .names import identify
 from .options import Options
+from .profile import WEIGHTED, Fit, Profile, Verdict
 from .source import Source, shown
-from .table import NUMBER, SAMPLE, Table
+from .table import Table, numbers
 
-_WORDS = {"true": 1.0, "false": 0.0}
-_CORNERS = ("", "id", "index", "name", "node", "sample")  # what stands above the rows' names
-_CELLS = 5000  # that are looked at to find the header
-_TITLES = 3  # the most rows that a title takes
+_SYMMETRIC = 4  # from this size on, a matrix is not symmetric by chance
+_STRAYS = 0.05  # under a header, this share of other values, and one more, is a faulty 0/1 table
 
 
 class Matrix(NamedTuple):
@@ -36,6 +32,70 @@ class Matrix(NamedTuple):
         return m == n and set(map(str, self.rows.tolist())) == set(map(str, self.columns.tolist()))
 
 
+def is_no_table(source: Source) -> bool:
+    """Whether the file can only be a matrix or an array."""
+    return bool(source.binary) or matrix_market.fits(source)
+
+
+def test_incidence(source: Source, options: Options) -> Verdict:
+    if source.binary and not arrays.is_zero_one(source):
+        ways = 'format="points"; or for two columns of ids, format="edges" or "memberships"'
+        return Verdict(Fit.ASK, f"the array holds values other than 0 and 1. Points need {ways}")
+    fit = Fit.LIKELY if is_no_table(source) else _table_fit(Profile.of(source, options), options)
+    if fit == Fit.ASK:
+        return Verdict(fit, "the rows are no edge list, and hold values other than 0 and 1")
+    if fit == Fit.LIKELY and options.transpose is not None:
+        return Verdict(Fit.SURE)
+    return Verdict(
+        fit, "" if matrix_market.fits(source) else "a matrix does not say which way it is"
+    )
+
+
+def test_adjacency(source: Source, options: Options) -> Verdict:
+    fit = test_incidence(source, options).fit
+    if fit == Fit.LIKELY and options.radius != 1:
+        return Verdict(Fit.SURE)
+    if not is_no_table(source):
+        profile = Profile.of(source, options)
+        fit = fit if len(profile.matrix_columns) == len(profile.body) else Fit.NO
+    if fit in (Fit.NO, Fit.SURE):
+        return Verdict(Fit.NO)
+    if not (matrix := load(source, options)).could_be_a_graph():
+        return Verdict(Fit.NO)
+    if fit != Fit.LIKELY:
+        return Verdict(min(fit, Fit.RIVAL))
+    a = matrix.entries != 0
+    loops, n = np.count_nonzero(a.diagonal()), a.shape[0]
+    graph_like = (a != a.T).nnz == 0 and (loops == n or loops == 0 and n >= _SYMMETRIC)
+    if (matrix.symmetric or graph_like) and not matrix.guessed_shape:
+        return Verdict(Fit.SURE if n > 2 or is_no_table(source) else Fit.LIKELY)
+    return Verdict(Fit.LIKELY, "a square matrix need not be a graph")
+
+
+def _table_fit(profile: Profile, options: Options) -> Fit:
+    """A table is a matrix if it is 0 and 1, and may be one if it is square or often zero."""
+    width, flags = len(profile.matrix_columns), profile.flags
+    if not profile.is_grid or profile.named or len(options.columns or []) == 2:
+        return Fit.NO
+    named = profile.row_names is not None
+    numbered = named and not profile.header and not profile.text[0]
+    if flags.all():  # the edges of a star are 0 and 1 too, so it takes a few columns
+        enough = 4 if numbered else 2 if profile.header or named else 3
+        if width >= enough or width == 1 and not named:
+            return Fit.LIKELY
+        return Fit.NO if width == 1 and numbered else Fit.RIVAL
+    nearly = (~flags).sum(axis=0) <= 1 + _STRAYS * len(flags)
+    nearly &= [{0, 1} <= set(profile.values[:, j]) for j in profile.matrix_columns]
+    if profile.header and nearly[0] and nearly.sum() >= (2 if named else 4):
+        return Fit.LIKELY
+    values = profile.values[:, profile.matrix_columns]
+    zeros = 1 / width if width == len(profile.body) else 1 / 2
+    plausible = width > 2 and np.isfinite(values).all() and (values == 0).mean() >= zeros
+    if not plausible:
+        return Fit.NO
+    return Fit.RIVAL if profile.header or profile.width <= WEIGHTED else Fit.ASK
+
+
 def read(source: Source, options: Options) -> SetSystem:
     """The system, for the format "incidence" or "adjacency"."""
     matrix = load(source, options)
@@ -48,9 +108,8 @@ def read(source: Source, options: Options) -> SetSystem:
             a, rows, columns = a.T, columns, rows
         return SetSystem.from_matrix(a, elements=_distinct(source, columns), ranges=rows)
     if a.shape[0] != a.shape[1]:
-        raise source.error(
-            f'a {a.shape[0]} x {a.shape[1]} matrix is not a graph; pass format="incidence"'
-        )
+        cause = f"a {a.shape[0]} x {a.shape[1]} matrix is not a graph"
+        raise source.error(f'{cause}; pass format="incidence"')
     if rows is not None and columns is not None:
         if matrix.could_be_a_graph():  # the columns may come in another order
             a = a[:, np.argsort(columns.astype(str))[np.argsort(np.argsort(rows.astype(str)))]]
@@ -68,7 +127,7 @@ def _distinct(source: Source, names: np.ndarray | None) -> np.ndarray | None:
 
 
 def load(source: Source, options: Options) -> Matrix:
-    """The file's matrix, with whatever names it gives. Guessing and reading share one parse."""
+    """The file's matrix, with whatever names it gives. Testing and reading share one parse."""
     kept = source.parsed.get("matrix")
     if kept is None or kept[0].guessed_shape:
         trial = source.scratch()
@@ -78,156 +137,50 @@ def load(source: Source, options: Options) -> Matrix:
 
 
 def _load(source: Source, options: Options) -> Matrix:
-    market = matrix_market.fits(source)
-    if (market or source.binary) and {"header", "columns", "delimiter"} & set(options.given()):
+    if is_no_table(source) and {"header", "columns", "delimiter"} & set(options.given()):
         raise source.error("header, columns and delimiter are for tables, and this is not one")
     if source.binary:
         return Matrix(arrays.as_sparse(source))
-    if market:
+    if matrix_market.fits(source):
         a, symmetric, guessed = matrix_market.read(source, square=options.format != "incidence")
         m, n = a.shape
         return Matrix(a, np.arange(1, m + 1), np.arange(1, n + 1), symmetric, guessed)
 
-    table, named = _layout(source, options)
-    rows = None if named is None else _names(table, table.column(named), table.lines)
-    note_totals(table)
-    header = np.array(table.header, object)[table.used] if table.header else None
-    columns = None if header is None else _names(table, header, np.zeros(len(header), int))
-    return Matrix(_entries(table), rows, columns)
+    profile = Profile.of(source, options)
+    table, used, named = profile.data(source), profile.matrix_columns, profile.row_names
+    if options.columns is not None:
+        used = [table.find(name) for name in options.columns]
+    elif not used:
+        raise source.error("no column holds numbers", table.lines[0])
+    elif text := [j for j in np.flatnonzero(profile.text) if j != named]:
+        source.note(f"the text in {table.labels(text)} was not used")
+    for i in np.flatnonzero((table.widths < profile.width) | (table.filled > profile.width))[:1]:
+        cause = f"{table.filled[i]} cells where other rows have {profile.width}"
+        raise source.error(cause, table.lines[i])
+    rows = None if named in (None, *used) else _names(source, table.column(named), table.lines)
+    header = np.array(table.header, object)[used] if table.header else None
+    columns = None if header is None else _names(source, header, np.zeros(len(header), int))
+    return Matrix(
+        _entries(table, used, blank_is_zero=0 not in profile.values[:, used]), rows, columns
+    )
 
 
-def _value(cell: str) -> float:
-    cell = cell.strip()
-    number = NUMBER.fullmatch(cell)
-    return float(cell.replace(",", ".")) if number else _WORDS.get(cell.casefold(), np.nan)
-
-
-def _values(cells: Any) -> np.ndarray:
-    codes, distinct = library("pandas").factorize(np.asarray(cells, object).ravel())
-    return np.array([_value(cell) for cell in distinct], float)[codes]
-
-
-def _zero_one(cells: Any) -> bool:
-    return bool(np.isin(_values(cells), (0, 1)).all())
-
-
-def _layout(source: Source, options: Options) -> tuple[Table, int | None]:
-    """The rows of numbers, with their columns as `used`, and the column of their names."""
-    table = Table.of(source, options.delimiter)
-    width = len(table.row(-1))
-    for _ in range(min(_TITLES, len(table) - 1) if options.header is not False else 0):
-        row = table.row(0)
-        odd = (
-            len(row) < max(width - 1, min(width, 2)) or len(row) > width and table.delimiter == " "
-        )
-        if odd and np.isnan(_value(row[0])):
-            source.note(f"skipped {shown(' '.join(row))} as a title", table.lines[0])
-            table.skip(1)
-    first = table.row(0)
-    below = [
-        cell
-        for i in range(1, min(len(table), SAMPLE, 2 + _CELLS // width))
-        for cell in table.row(i)[1:]
-    ]
-    if options.header or (options.header is None and _is_header(first, width, below)):
-        table.header = [""] * (len(first) == width - 1) + first
-        table.skip(1)
-        if not len(table) or len(table.header) != width:
-            raise source.error(f"expected rows of {len(table.header)} cells below the header")
-    for i in np.flatnonzero(table.filled != width).tolist():
-        if len(row := table.row(i)) != width or not all(row[1:]):
-            cause = f"{table.filled[i]} cells where the last row has {width}"
-            raise source.error(cause, table.lines[i])
-
-    head = _values(table.cells[table.starts[:SAMPLE, None] + np.arange(width)]).reshape(-1, width)
-    words = np.flatnonzero(np.isnan(head).mean(axis=0) > 1 / 2).tolist() if width > 1 else []
-    ids = np.isin(head[:, 1:], (0, 1)).all() and not np.isin(head[:, 0], (0, 1)).all()
-    if width > 1 and (_has_corner(table) or ids and len(set(table.column(0))) == len(table)):
-        words = sorted({0, *words})
-    if options.columns is None:
-        table.used = [j for j in range(width) if j not in words]
-        if not table.used:
-            raise source.error("no column holds numbers", table.lines[0])
-        if words[1:]:
-            source.note(f"the text in {table.labels(words[1:])} was not used")
-    else:
-        table.used = [table.find(name) for name in options.columns]
-    return table, next((j for j in words if j not in table.used), None)
-
-
-def _has_corner(table: Table) -> bool:
-    return bool(table.header) and table.header[0].casefold() in _CORNERS
-
-
-def _is_header(row: list[str], width: int, below: list[str]) -> bool:
-    """Whether a first row names the columns. R omits the corner, and pandas leaves it empty."""
-    if row[0].casefold() in _CORNERS or np.isnan(_values(row[1:] or row)).any():
-        return True
-    if _zero_one(row[1:]) or not below or not _zero_one(below):
-        return len(row) == width - 1 and not np.isfinite(_value(row[0]))
-    counting = any(row == list(map(str, range(k, k + len(row)))) for k in (0, 1))
-    return counting or bool(np.isnan(_value(row[0])))
-
-
-def _entries(table: Table) -> sparse.csr_array:
+def _entries(table: Table, used: list[int], blank_is_zero: bool) -> sparse.csr_array:
+    """Spreadsheets often leave 0 blank. Beside zeros, though, a blank is a missing value."""
     pieces = []
-    for rows in blocks(len(table), 16 * len(table.used)):
-        cells = table.cells[table.starts[rows, None] + table.used]
-        values = _values(cells).reshape(cells.shape)
+    for rows in blocks(len(table), 16 * len(used)):
+        cells = table.block(rows, used)
+        values = numbers(cells, truth=True)
+        if blank_is_zero and (cells == "").any():
+            table.source.note("blank cells were read as 0")
+            values[cells == ""] = 0
         for i, j in np.argwhere(~np.isfinite(values))[:1]:
-            cause = f"expected 0 or 1 in column {table.labels([table.used[j]])}"
+            cause = f"expected 0 or 1 in column {table.labels([used[j]])}"
             raise table.source.error(f"{cause}, found {shown(cells[i, j])}", table.lines[rows][i])
         pieces.append(sparse.csr_array(values))
     return sparse.vstack(pieces, format="csr")
 
 
-def _names(table: Table, cells: np.ndarray, lines: np.ndarray) -> np.ndarray:
-    codes, names = identify(table.source, cells[:, None], lines)
+def _names(source: Source, cells: np.ndarray, lines: np.ndarray) -> np.ndarray:
+    codes, names = identify(source, cells[:, None], lines)
     return names[codes.ravel()]
-
-
-def _first_rows(source: Source, options: Options) -> tuple[Table, bool, np.ndarray]:
-    table, named = _layout(source, options)
-    cells = table.cells[table.starts[:SAMPLE, None] + table.used]
-    return table, named is not None, _values(cells)
-
-
-def fits(source: Source, options: Options) -> bool:
-    """Whether a table is all 0 and 1, or numbers that are square or often zero."""
-    table = Table.of(source, options.delimiter)
-    if len(table) > SAMPLE and (table.filled[_TITLES + 1 :] != table.filled[-1]).any():
-        return False
-    table, named, values = _first_rows(source, options)
-    width, square = len(table.used), len(table.used) == len(table)
-    if np.isnan(values).any() or (options.format == "adjacency" and not square):
-        return False
-    if table.used[0] > 1 or (width < len(table.row(0)) - 1 and not table.header):  # pairs of names
-        return False
-    if np.isin(values, (0, 1)).all():
-        bare_pairs = named and width == 1 and not np.isnan(_value(table.row(0)[0]))
-        return not bare_pairs or _has_corner(table)
-    return width > 2 and (values == 0).mean() >= (1 / width if square else 1 / 2)
-
-
-def is_zero_one(source: Source, options: Options) -> bool:
-    """Whether a table that `fits` is far more likely a 0/1 matrix than an edge list."""
-    table, named, values = _first_rows(source, options)
-    numbered_rows = named and not table.header and not np.isnan(_value(table.row(0)[0]))
-    few = 4 if numbered_rows else 2 if table.header or named else 3  # a star's edges are 0/1 too
-    lone = len(table.used) == 1 and not named
-    return bool(np.isin(values, (0, 1)).all() and (len(table.used) >= few or lone))
-
-
-def has_flags(table: Table) -> bool:
-    """Whether a named table is mostly columns of 0 and 1, so a matrix that has some fault."""
-    head = copy.copy(table)
-    head.skip(0, SAMPLE)
-    columns = [head.column(j) for j in range(min(len(table.header), SAMPLE))]
-    strays = [x[~np.isin(x, ["0", "1"])] for x in columns]
-    few = 1 + len(head) // 20
-    flags = [
-        len(odd) <= few and {"0", "1"} <= set(x) for x, odd in zip(columns, strays, strict=True)
-    ]
-    named = any(np.isnan(_values(x)).all() and len(set(x)) == len(head) for x in columns)
-    many = sum(flags) >= (2 if named else 4)
-    return many and any(flags[j] for j in table.used if j < len(flags))

@@ -8,12 +8,12 @@ from scipy import sparse
 from ..storage import ITEM_BYTES
 from .names import COUNT, numbered
 from .source import Source, shown
-from .table import NUMBER, Table
+from .table import Table, numbers
 
 BANNER = re.compile(r"\s*%+\s*MatrixMarket", re.IGNORECASE)
 _KIND = re.compile(
-    r"%+\s*matrixmarket\s+matrix\s+(coordinate|array)\s+(pattern|integer|real|double|complex)\s+"
-    r"(general|symmetric|skew-symmetric|hermitian)"
+    r"%+\s*matrixmarket\s+matrix\s+(coordinate|array)\s+"
+    r"(pattern|(?:unsigned-)?integer|real|double|complex)\s+(general|symmetric|skew-symmetric|hermitian)"
 )
 _COMMENTED_SIZE = re.compile(r"%+\s*(\d{1,30})\s+(\d{1,30})\s+(\d{1,30})")
 _MOST = 2**31 - 1  # rows or columns
@@ -33,9 +33,9 @@ def read(source: Source, square: bool) -> tuple[sparse.csr_array, bool, bool]:
         example = "%%MatrixMarket matrix coordinate pattern general"
         raise source.error(f'expected a line like "{example}", found {shown(banner)}', 1)
     layout, field, symmetry = kind.groups()
-    indices, numbers = 2 * (layout == "coordinate"), {"pattern": 0, "complex": 2}.get(field, 1)
+    indices, fields = 2 * (layout == "coordinate"), {"pattern": 0, "complex": 2}.get(field, 1)
     table = Table.of(source, " ")
-    line, sizes = table.lines[0], _sizes(table, indices, numbers)
+    line, sizes = table.lines[0], _sizes(table, indices, fields)
     m, n, *claimed = sizes or (_MOST, _MOST, len(table))
     if sizes:
         source.reserve(ITEM_BYTES * (m + n), f"a {m} x {n} matrix", line)
@@ -49,7 +49,7 @@ def read(source: Source, square: bool) -> tuple[sparse.csr_array, bool, bool]:
         source.reserve(8 * count, f"a {m} x {n} matrix", line)
         raise source.error(f"the header promises {count} entries, but {len(table)} follow", line)
 
-    values = _values(table, indices, numbers)
+    values = _values(table, indices, fields)
     if indices:
         i = numbered(source, table.column(0), table.lines, m, "an index that is not out of bounds,")
         j = numbered(source, table.column(1), table.lines, n, "an index that is not out of bounds,")
@@ -69,12 +69,12 @@ def read(source: Source, square: bool) -> tuple[sparse.csr_array, bool, bool]:
     return a if symmetry == "general" else a.maximum(a.T), symmetry != "general", not sizes
 
 
-def _sizes(table: Table, indices: int, numbers: int) -> list[int]:
+def _sizes(table: Table, indices: int, fields: int) -> list[int]:
     """The size line, which this takes out of the table; nothing if the file has lost it."""
     first, line = table.row(0), table.lines[0]
     whole = all(re.fullmatch("[0-9]{1,30}", cell) for cell in first)
     sizes = list(map(int, first)) if whole and len(first) == 2 + bool(indices) else []
-    entry = indices and len(first) == indices + numbers
+    entry = indices and len(first) == indices + fields
     if entry and not (sizes and sizes[2] == len(table) - 1):
         for at, comment in table.comments:
             found = _COMMENTED_SIZE.fullmatch(comment)
@@ -95,15 +95,13 @@ def _sizes(table: Table, indices: int, numbers: int) -> list[int]:
     return sizes
 
 
-def _values(table: Table, indices: int, numbers: int) -> np.ndarray:
+def _values(table: Table, indices: int, fields: int) -> np.ndarray:
     """The size of each entry."""
-    wrong, values = table.filled != indices + numbers, np.full(len(table), float(not numbers))
-    for j in range(indices, indices + numbers):
-        cells = table.column(j)
-        parsed = {x: float(x.replace(",", ".")) for x in set(cells) if NUMBER.fullmatch(x)}
-        values += np.abs(np.fromiter((parsed.get(x, np.nan) for x in cells), float, len(cells)))
+    wrong, values = table.filled != indices + fields, np.full(len(table), float(not fields))
+    for j in range(indices, indices + fields):
+        values += np.abs(numbers(table.column(j)))
     for i in np.flatnonzero(wrong | np.isnan(values))[:1]:
         found = shown(" ".join(table.row(i)))
-        cause = f"expected {indices} indices and {numbers} values, found {found}"
+        cause = f"expected {indices} indices and {fields} values, found {found}"
         raise table.source.error(cause, table.lines[i])
     return values

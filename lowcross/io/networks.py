@@ -1,10 +1,10 @@
-"""Graphs with attributes: GML and GraphML, which NetworkX parses, and Pajek."""
+"""Graphs with attributes, which we do not use: GML, GraphML and Pajek."""
 
 import copy
 import re
-import warnings
 from itertools import pairwise
 from typing import Any
+from xml.etree import ElementTree
 
 import numpy as np
 from scipy import sparse
@@ -13,66 +13,71 @@ from .._support.interrupts import library
 from ..system import SetSystem
 from .names import COUNT, INTEGER, numbered
 from .options import Options
-from .source import FileError, Source
-from .table import NUMBER, Table
-
-GML = r"^\s*graph\s*\[\s*(?:\]|[#A-Za-z])"
-GRAPHML = r"<graphml\b"
-PAJEK = r"(?i)^\s*\*vertices\s+\d"
+from .source import Source, shown
+from .table import Table, numbers
 
 _CHARACTER_BYTES = 26  # the peak memory of a reading
 _NODE_BYTES = 300
 
 
-def _system(source: Source, options: Options, edges: Any, ids: list, labels: list) -> SetSystem:
-    """The balls of a graph. Nodes are named by their labels, if those are distinct."""
-    names = ids
+def _system(source: Source, options: Options, ends: Any, ids: list, labels: list) -> SetSystem:
+    """The balls of a graph with the edges `ends`. Labels name the nodes, if they are distinct."""
+    if not ids:
+        raise source.error("the graph has no nodes")
     if any(label is not None for label in labels):
         if None not in labels and len(set(map(str, labels))) == len(labels):
-            names = list(map(str, labels))
+            ids = list(map(str, labels))
         else:
             source.note("the nodes' labels repeat or are missing, so their ids name them")
-    if all(INTEGER.fullmatch(str(name)) for name in names):
-        names = list(map(int, names))
-    return SetSystem.from_graph(edges, options.radius, elements=names)
+    if all(INTEGER.fullmatch(str(name)) for name in ids):
+        ids = list(map(int, ids))
+    ends = np.array(ends, int).reshape(-1, 2)
+    edges = sparse.coo_array((np.ones(len(ends), bool), ends.T), shape=(len(ids),) * 2)
+    return SetSystem.from_graph(edges, options.radius, elements=ids)
 
 
-def read(source: Source, options: Options) -> SetSystem:
-    """The system, for the format "gml" or "graphml"."""
-    format = str(options.format)
+def read_gml(source: Source, options: Options) -> SetSystem:
+    """NetworkX parses it, as a multigraph, since an edge that is listed twice is else an error."""
     source.need_text()
     source.reserve(_CHARACTER_BYTES * len(source.text))
     try:
         nx = library("networkx")
     except ImportError:
-        raise ImportError(f"reading {format} needs NetworkX: pip install networkx") from None
+        raise ImportError("reading gml needs NetworkX: pip install networkx") from None
+    text = re.sub(r'("[^"]*"|#.*)|\bmultigraph\s+\d+', r"\1", source.text)
+    text = re.sub(r"(?m)^\s*graph\s*\[", r"\g<0> multigraph 1 ", text, count=1)
     try:
-        with warnings.catch_warnings(action="ignore"):  # about attributes, which we do not use
-            graph, labels = (_gml if format == "gml" else _graphml)(source, nx)
-    except (FileError, MemoryError):
+        graph = nx.parse_gml(text.splitlines(), label=None)
+    except MemoryError:
         raise
     except Exception as error:  # NetworkX lets many kinds through
-        raise source.error(f"not valid {format}: {error!s:.200}") from None
-    if not len(graph):
-        raise source.error("the graph has no nodes")
-    edges = nx.to_scipy_sparse_array(graph, weight=None)
-    return _system(source, options, edges, list(graph), labels)
+        raise source.error(f"not valid gml: {error!s:.200}") from None
+    place = {node: i for i, node in enumerate(graph)}
+    ends = [(place[u], place[v]) for u, v in graph.edges()]
+    return _system(source, options, ends, list(graph), [x for _, x in graph.nodes(data="label")])
 
 
-def _gml(source: Source, nx: Any) -> tuple[Any, list[Any]]:
-    text = source.text
-    if "multigraph" not in text:  # or an edge that is listed twice is an error
-        text = re.sub(r"(?m)^\s*graph\s*\[", r"\g<0> multigraph 1 ", text, count=1)
-    graph = nx.parse_gml(text.splitlines(), label=None)
-    return graph, [label for _, label in graph.nodes(data="label")]
-
-
-def _graphml(source: Source, nx: Any) -> tuple[Any, list[Any]]:
+def read_graphml(source: Source, options: Options) -> SetSystem:
+    """The nodes and edges of the first graph, and of the graphs nested in it."""
+    source.need_text()
+    source.reserve(_CHARACTER_BYTES * len(source.text))
     if "<!ENTITY" in source.text:
         raise source.error("XML entities are not expanded; remove the <!DOCTYPE> that defines them")
-    if len(re.findall(r"<graph[\s>]", source.text)) > 1:
+    try:
+        graphs = ElementTree.fromstring(source.text.lstrip()).findall("{*}graph")
+    except (ElementTree.ParseError, LookupError, ValueError) as error:
+        raise source.error(f"not valid graphml: {error!s:.200}") from None
+    if not graphs or graphs[0].find(".//{*}hyperedge") is not None:
+        raise source.error("expected a <graph> without hyperedges")
+    if len(graphs) > 1:
         source.note("the file holds several graphs, and only the first was read")
-    return nx.parse_graphml(source.text), []
+    nodes = [node.get("id") for node in graphs[0].iterfind(".//{*}node")]
+    edges = graphs[0].iterfind(".//{*}edge")
+    ends = [edge.get(end) for edge in edges for end in ("source", "target")]
+    place = {name: i for i, name in enumerate(dict.fromkeys(nodes + ends))}
+    if None in place:
+        raise source.error("a node has no id, or an edge has no source or target")
+    return _system(source, options, [place[end] for end in ends], list(place), [])
 
 
 def read_pajek(source: Source, options: Options) -> SetSystem:
@@ -81,37 +86,49 @@ def read_pajek(source: Source, options: Options) -> SetSystem:
     kinds = table.column(0)
     heads = [i for i, cell in enumerate(kinds) if cell.startswith("*")]
     labels: list[str | None] = []
-    tails, tips = [np.empty(0, int)], [np.empty(0, int)]
+    ends, weights, first_mode = [np.empty((0, 2), int)], [np.empty(0)], 0
+
+    def vertices(cells: np.ndarray, lines: np.ndarray) -> np.ndarray:
+        return numbered(source, cells, lines, len(labels), "a vertex")
+
     for head, end in pairwise([*heads, len(table)]):
         section, rows, n = kinds[head].lower(), copy.copy(table), len(labels)
         rows.skip(head + 1, end)
         if section == "*vertices" and not n:
-            count = "".join(table.row(head)[1:2])
-            if not COUNT.fullmatch(count) or not (n := int(count)):
+            count, mode = [*table.row(head)[1:], "0", "0"][:2]
+            if not (COUNT.fullmatch(count) and COUNT.fullmatch(mode) and int(mode) < int(count)):
                 raise source.error("expected the number of vertices", table.lines[head])
+            n, first_mode = int(count), int(mode)
             source.reserve(_NODE_BYTES * n, f"a graph of {n} nodes", table.lines[head])
-            places = numbered(source, rows.column(0), rows.lines, n, "a vertex")
-            given = dict(zip(places.tolist(), rows.column(1), strict=True))
-            labels = [given.get(i) or None for i in range(n)]
+            labels = [None] * n
+            for i, label in zip(vertices(rows.column(0), rows.lines), rows.column(1), strict=True):
+                labels[i] = label or None
         elif section in ("*edges", "*arcs"):
-            tails.append(numbered(source, rows.column(0), rows.lines, n, "a vertex"))
-            tips.append(numbered(source, rows.column(1), rows.lines, n, "a vertex"))
-        elif section in ("*edgeslist", "*arcslist"):
+            ends.append(np.column_stack([vertices(rows.column(j), rows.lines) for j in (0, 1)]))
+            weights.append(numbers(rows.column(2)))
+        elif section in ("*edgeslist", "*arcslist"):  # a minus sign gives the line the weight -1
             cells, row = rows.entries()
-            tails.append(numbered(source, rows.column(0), rows.lines, n, "a vertex")[row])
-            tips.append(numbered(source, cells, rows.lines[row], n, "a vertex"))
-        elif section == "*matrix":
-            cells = rows.entries()[0]
-            if len(cells) != n * n or not all(map(NUMBER.fullmatch, set(cells))):
-                raise source.error(f"expected {n} rows of {n} numbers", table.lines[head])
-            u, v = np.divmod(np.flatnonzero([float(x.replace(",", ".")) for x in cells]), n)
-            tails.append(u)
-            tips.append(v)
+            listed = vertices(
+                np.array([x.removeprefix("-") for x in cells], object), rows.lines[row]
+            )
+            ends.append(np.column_stack([listed[np.searchsorted(row, row)], listed]))
+            weights.append(np.array([-1 for cell in cells if cell[0] == "-"]))
+        elif (
+            section == "*matrix"
+        ):  # with two modes, the first has the rows and the second the columns
+            values, shape = numbers(rows.entries()[0]), (first_mode or n, n - first_mode)
+            if len(values) != shape[0] * shape[1] or np.isnan(values).any():
+                cause = f"expected {shape[0]} rows of {shape[1]} numbers"
+                raise source.error(cause, table.lines[head])
+            ends.append(np.argwhere(values.reshape(shape)) + [0, first_mode])
+            weights.append(values[values != 0])
         elif section != "*network":
-            source.note(f"{kinds[head]} and all that follows were not read", table.lines[head])
+            source.note(
+                f"{shown(kinds[head])} and all that follows were not read", table.lines[head]
+            )
             break
     if not labels:
         raise source.error('expected a line like "*Vertices 5"')
-    ends, n = (np.concatenate(tails), np.concatenate(tips)), len(labels)
-    edges = sparse.coo_array((np.ones(len(ends[0]), bool), ends), shape=(n, n))
-    return _system(source, options, edges, list(range(1, n + 1)), labels)
+    if (np.nan_to_num(np.concatenate(weights), nan=1) != 1).any():
+        source.note("the weights are not used")
+    return _system(source, options, np.concatenate(ends), list(range(1, len(labels) + 1)), labels)

@@ -1,85 +1,97 @@
 """Tables with a pair of names on each row: the edges of a graph, or (range, element)."""
 
 import re
-from typing import NamedTuple
+from os.path import commonprefix
 
 import numpy as np
 from scipy import sparse
 
 from ..system import SetSystem
 from . import arrays
-from .heading import keys, take_heading
-from .names import INTEGER, identify, is_whole, unescape
+from .heading import words
+from .names import INTEGER, identify, unescape
 from .options import Options
-from .points import axes_in
-from .source import Source, shown
-from .table import NUMBER, SAMPLE, Table
+from .profile import WEIGHTED, WIDE, Fit, Profile, Verdict
+from .source import FileError, Source, shown
+from .table import Table
 
-# Usual column names: those of the first and of the second column of a pair.
-_USUAL = {
-    "edges": ({"source", "from", "src", "node1"}, {"target", "to", "dst", "dest", "node2"}),
-    "memberships": (
-        {"range", "set", "group", "hyperedge", "edge", "part"},
-        {"element", "member", "item", "vertex", "node"},
-    ),
-}
-# Two different words from these, not both for people, name two kinds of thing.
-_PEOPLE = {"user", "customer", "person", "author", "actor", "student", "member", "patient"}
-_THINGS = {"movie", "film", "item", "product", "book", "song", "track", "paper", "article", "tag"}
-_THINGS |= {"order", "basket", "transaction", "invoice", "group", "course", "event", "isbn"}
-_THINGS |= {"document", "doc", "word", "term", "pathway", "gene", "disease", "drug", "venue"}
-_ENDS = re.compile(r"source|target|from|to$|src|dst|dest|origin|head|tail|start|end$|node|vertex")
-_KONECT_BIPARTITE = re.compile(r"%\s*bip\b", re.IGNORECASE)
-_TRIED = 5000  # rows that are compared to see whether two columns share their ids
+_ENDS = re.compile(
+    r"source|target|from|to$|src|dst|dest|origin|head|tail|start|end$|node|vertex|sender|rec[ei]"
+)
+_STEM = 3  # letters that two words for one kind of thing share, as in citing and cited
+_COMPARED = 50_000  # rows that suffice to see that two columns share some names
 
 
-class Layout(NamedTuple):
-    table: Table  # the rows of data, with the two columns as `used`
-    named: str | None  # the reading that the header or a comment names
+def test(source: Source, options: Options) -> Verdict:
+    """For "edges" and "memberships"."""
+    profile = Profile.of(source, options)
+    rows, chosen = profile.edge_rows, options.columns is not None
+    if profile.named:
+        return Verdict(Fit.SURE if profile.named == options.format else Fit.POSSIBLE)
+    if profile.is_matrix and not chosen or not _holds_pairs(profile, options):
+        return Verdict(Fit.NO)
+    if rows.filled.min() > WIDE and not (profile.header or chosen):
+        return Verdict(Fit.ASK, f"rows of {rows.filled.min()} cells are no edge list")
+    if options.transpose:
+        return Verdict(Fit.SURE if rows.filled.max() <= WEIGHTED else Fit.LIKELY)
+    two_kinds, doubt = _kinds(profile, options) if options.radius == 1 else (False, "")
+    if two_kinds == (options.format == "memberships"):
+        return Verdict(Fit.LIKELY, doubt)
+    return Verdict(Fit.RIVAL if rows.filled.max() > 2 and not chosen else Fit.POSSIBLE)
 
 
-def find(source: Source, options: Options) -> Layout:
-    """Where the pairs are."""
-    table = Table.of(source, options.delimiter)
-    take_heading(table, options.header, _usual)
-    named, used = _usual(keys(table.header)) or (None, _first_two(table))
-    if options.columns is not None:
-        used = [table.find(column) for column in options.columns]
-        if len(used) != 2 or used[0] == used[1]:
-            raise ValueError(f"columns must be two different columns, not {options.columns!r}")
-    if any(_KONECT_BIPARTITE.match(text) for _, text in table.comments[:1]):
-        named = "memberships"
-    if len(table) > 1 and table.row(-1) == ["-1"]:
-        source.note("skipped -1 as the mark that ends the list", table.lines[-1])
-        table.skip(0, -1)
-    if options.header is None and not table.header:
-        _skip_counts(table, used, options.format or named or "edges")
-    table.use(used)
-    return Layout(table, named)
+def columns(profile: Profile, options: Options) -> list[int]:
+    """The two columns that hold the pairs."""
+    if options.columns is None:
+        return profile.pair
+    used = [profile.body.find(column) for column in options.columns]
+    if len(used) != 2 or used[0] == used[1]:
+        raise ValueError(f"columns must be two different columns, not {options.columns!r}")
+    return used
 
 
-def fits(source: Source, options: Options) -> bool:
-    """Whether every row holds a pair."""
-    table = find(source, options).table
-    if not 2 <= table.filled.min() == table.widths.max():
-        _check_widths(table, _cells(table, "two names"))
+def _holds_pairs(profile: Profile, options: Options) -> bool:
+    rows = profile.edge_rows
+    try:
+        if not 2 <= rows.filled.min() == rows.widths.max():
+            _cells(rows, columns(profile, options), options)
+    except FileError:
+        return False
     return True
+
+
+def _kinds(profile: Profile, options: Options) -> tuple[bool, str]:
+    """Whether the two columns name two kinds of thing, and what raises that question, if anything.
+
+    They do if the header has two words for them, and they share no names. Ids that count from 1
+    overlap by chance. Then few of them are shared, or some row pairs an id with itself.
+    """
+    rows, used = profile.edge_rows, columns(profile, options)
+    names = [word for j, word in enumerate(words(profile.header)) if j in used]
+    two_words = len(names) == 2 and all(len(x) > 1 and not _ENDS.match(x) for x in names)
+    two_words = two_words and len(commonprefix(names)) < min(_STEM, len(names[0]) - 1)
+    step = 1 if two_words else 1 + len(rows) // _COMPARED
+    left, right = (rows.column(j, step=step) for j in used)
+    ends = set(left), set(right)
+    shared = len(ends[0] & ends[1])
+    if len(ends[0] | ends[1]) == 2 * len(left) or shared and not two_words:
+        return False, ""
+    if not two_words:
+        return False, "no name occurs in both columns"
+    by_chance = 2 * shared < min(map(len, ends)) or (left == right).any()
+    if not shared or INTEGER.fullmatch(left[0]) and by_chance:
+        return True, f"the columns {rows.labels(used)} seem to be two kinds of thing"
+    return False, f"the ids in the columns {rows.labels(used)} were merged into one set of nodes"
 
 
 def read(source: Source, options: Options) -> SetSystem:
     """The system, for the format "edges" or "memberships"."""
-    graph = options.format == "edges"
     if source.binary:
         cells, lines = arrays.pairs(source, options), np.zeros(0, int)
     else:
-        table = find(source, options).table
-        cells, lines = _cells(table, "two node names" if graph else "two names"), table.lines
-        if options.columns is None:
-            _check_widths(table, cells)
-        if options.columns is None or not table.header and len(np.unique(table.filled)) > 2:
-            table.note_unused(table.used)
+        cells, lines = _read_table(source, options)
     ones = np.ones(len(cells), bool)
-    if graph:
+    if options.format == "edges":
         edges, nodes = identify(source, cells, lines)
         a = sparse.coo_array((ones, edges.T), shape=(len(nodes),) * 2)
         return SetSystem.from_graph(a, options.radius, elements=nodes)
@@ -90,112 +102,40 @@ def read(source: Source, options: Options) -> SetSystem:
     return SetSystem.from_matrix(a, elements=elements, ranges=ranges)
 
 
-def has_coordinates(table: Table) -> bool:
-    """Whether the header names axes, or one of the two columns is all numbers with fractions."""
-
-    def fractions(column: np.ndarray) -> int:
-        if not all(map(NUMBER.fullmatch, column)):
-            return 0
-        return sum(not (x.lstrip("+-").isdecimal() or is_whole(x)) for x in column)
-
-    columns = [table.column(j) for j in table.used]
-    if all(INTEGER.fullmatch(column[0]) for column in columns):  # a stray fraction is a fault
-        found = any(fractions(x[:SAMPLE]) > len(x[:SAMPLE]) / 2 for x in columns)
-    else:
-        found = any(map(fractions, columns))
-    return found or bool(axes_in(keys(table.header)))
-
-
-def _names(table: Table) -> list[str]:
-    """The header's words for the two columns, in the singular."""
-    words = keys(table.header)
-    return [words[j].removesuffix("s") for j in table.used if j < len(words)]
-
-
-def has_two_kinds(table: Table) -> bool:
-    """Whether the header is like `user, movie`."""
-    names = set(_names(table))
-    return len(names) == 2 and names <= _PEOPLE | _THINGS and not names <= _PEOPLE
-
-
-def why_two_kinds(table: Table) -> str:
-    """A reason to doubt that the two columns hold the nodes of one graph, if there is one."""
-    left, right = (table.column(j)[:_TRIED] for j in table.used)
-    stems = {re.sub(r"\d+$", "", name) for name in _names(table)}
-    shared = set(left) & set(right)
-    repeats = len({*left, *right}) < 2 * len(left)
-    differ = len(stems) == 2 and all(len(x) > 1 and not _ENDS.match(x) for x in stems)
-    if differ and repeats and len({stem[:-1] for stem in stems}) == 2:  # unlike geneA, geneB
-        return (
-            f"the ids in the columns {table.labels(table.used)} were merged into one set of nodes"
-        )
-    if (
-        repeats
-        and not shared
-        and not set(table.column(table.used[0])) & set(table.column(table.used[1]))
-    ):
-        return "no name occurs in both columns"
-    return ""
-
-
-def _usual(names: list[str]) -> tuple[str, list[int]] | None:
-    """The reading that a row of usual column names stands for, and its two columns."""
-    for reading, roles in _USUAL.items():
-        found = [[j for j, name in enumerate(names) if name in role] for role in roles]
-        if all(found):
-            return reading, [found[0][0], found[1][0]]
-    return None
-
-
-def _first_two(table: Table) -> list[int]:
-    """The first two columns, after any that is an index or is empty."""
-    named = [j for j, name in enumerate(keys(table.header)) if name not in ("", "id", "index")]
-    if len(named) > 1:
-        return named[:2]
-    margin = table.widths.min() > 2 and not table.row(0)[0] and not any(table.column(0))
-    return [1, 2] if margin else [0, 1]
-
-
-def _skip_counts(table: Table, used: list[int], reading: str) -> None:
-    """Leave out a first row that counts the rows and the nodes below it."""
-    first, rows = table.row(0), len(table) - 1
-    if not rows or len(first) > 3 or not all(map(INTEGER.fullmatch, first)):
-        return
-    counts = sorted(map(int, first))
-    if len(counts) > 1 and (rows == 1 or rows not in counts):
-        return
-    left, right = (set(table.column(j)[1:]) for j in used)
-    nodes = [len(left | right)] * 2 if reading == "edges" else [len(left), len(right)]
-    if counts in ([rows], nodes[:1], sorted([rows, nodes[0]]), sorted([rows, *nodes])):
-        if len(counts) > 1:  # a lone number cannot be an edge, so it is no guess
+def _read_table(source: Source, options: Options) -> tuple[np.ndarray, np.ndarray]:
+    profile = Profile.of(source, options)
+    table = profile.data(source)
+    if profile.ends_with_mark:
+        source.note("skipped -1 as the mark that ends the list", table.lines[-1])
+        table.skip(0, -1)
+    if profile.counts_first(options.format):
+        if len(first := table.row(0)) > 1:  # a lone number cannot be an edge, so it is no guess
             cause = f"{shown(' '.join(first))} counts the rows and the nodes below"
-            table.source.note(f"{cause}, so it is a header (header=False keeps it)", table.lines[0])
+            source.note(f"{cause}, so it is a header (header=False keeps it)", table.lines[0])
         table.skip(1)
+    table.use(used := columns(profile, options))
+    cells = _cells(table, used, options)
+    if options.columns is None or not table.header and len(np.unique(table.filled)) > 2:
+        table.note_unused(used)
+    return cells, table.lines
 
 
-def _cells(table: Table, expected: str) -> np.ndarray:
+def _cells(table: Table, used: list[int], options: Options) -> np.ndarray:
+    """The pairs. Uneven rows are split names or adjacency lists, unless something explains them."""
     ours = table.header == ["element", "part"]  # as lowcross.write saves a partition
-    cells = np.column_stack([table.column(j, strip=not ours) for j in table.used])
+    cells = np.column_stack([table.column(j, strip=not ours) for j in used])
     for i in (cells == "").any(axis=1).nonzero()[0][:1]:
-        found = [cell for cell in cells[i] if cell]
-        cause = f"expected {expected}, found {len(found)} ({shown(' '.join(table.row(i)).strip())})"
-        raise table.source.error(cause, table.lines[i])
+        expected = "two node names" if options.format == "edges" else "two names"
+        found = f"{np.count_nonzero(cells[i] != '')} ({shown(' '.join(table.row(i)).strip())})"
+        raise table.source.error(f"expected {expected}, found {found}", table.lines[i])
+    if np.ptp(table.widths) and not table.header and options.columns is None:
+        third = "\n" + "\n".join(table.column(2))
+        remarks = not third.strip() or re.search(r"\n[{#%]", third)  # or NetworkX's attributes
+        numeric = "".join(cells.ravel()).replace("-", "").isdecimal()
+        if not remarks and not (numeric and len(np.unique(table.widths)) <= 3):  # a weight, a time
+            usual = np.bincount(table.widths).argmax()
+            i = np.argmax(table.widths != usual)
+            cause = f"{table.widths[i]} cells where most rows have {usual}"
+            way_on = "quote names that hold the delimiter, or pass columns=[0, 1] to keep two"
+            raise table.source.error(f"{cause}; {way_on}", table.lines[i])
     return np.frompyfunc(unescape, 1, 1)(cells) if ours else cells
-
-
-def _check_widths(table: Table, cells: np.ndarray) -> None:
-    """Refuse uneven rows, which are split names or adjacency lists, unless a header explains."""
-    if table.header or table.widths.min() == table.widths.max():
-        return
-    third = table.column(2)
-    if not any(third) or re.search(r"\n[{#%]", "\n" + "\n".join(third)):
-        return  # NetworkX's attributes, or remarks
-    if len(np.unique(table.widths)) <= 3 and "".join(cells.ravel()).replace("-", "").isdecimal():
-        return  # an optional weight and time
-    usual = np.bincount(table.widths).argmax()
-    i = np.argmax(table.widths != usual)
-    cause = f"{table.widths[i]} cells where most rows have {usual}; quote names that hold the"
-    raise table.source.error(
-        f"{cause} delimiter, or pass columns=[0, 1] to keep only an edge from each row",
-        table.lines[i],
-    )

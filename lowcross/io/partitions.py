@@ -14,14 +14,15 @@ from ..crossing import check_system
 from ..result import Partition
 from ..system import SetSystem
 from . import authors, manifest
-from .heading import keys
+from .heading import words
 from .names import INTEGER, SPREADSHEET_ERROR, identify, unescape
+from .options import Options
+from .profile import Profile
 from .source import Source, shown
-from .table import Table
+from .table import MISSING
 
 Row = tuple[Any, Any, int]  # an element, its part, and the line
 
-_MISSING = {"nan", "na", "n/a", "<na>", "null", "none", "inf", "-inf"}
 _OUR_HEADER = re.compile(r"element,(?:part(,exact)?|sign,pair)\r?\n")
 _OUR_CELL = r'(-?[0-9][0-9.e+-]{0,999}|"(?:[^"]++|"")*+")'
 _OUR_ROW = re.compile(rf"{_OUR_CELL},{_OUR_CELL}(?:,{_OUR_CELL})?\r?\n")
@@ -126,28 +127,17 @@ def _our_rows(source: Source) -> list[Row] | None:
 
 
 def _any_rows(source: Source) -> list[Row]:
-    table = Table.of(source, None)
-    top = next((i for i in range(min(len(table), 20)) if _is_header(table.row(i))), None)
-    if top is None:
-        raise source.error('expected a header with "element" and "part"', table.lines[0])
-    if top:
-        source.note("skipped the rows above the header", table.lines[0])
-    table.header = keys(table.row(top))
-    table.skip(top + 1)
-    if not len(table):
-        raise source.error("there is a header but no data")
-    used = [table.find("element"), table.find("part")]
+    profile = Profile.of(source, Options())
+    if not {"element", "part"} <= set(header := words(profile.header)):
+        raise source.error('expected a header with "element" and "part"', profile.whole.lines[0])
+    table, used = profile.data(source), [header.index("element"), header.index("part")]
     table.note_unused(used)
     names, parts = table.column(used[0], strip=False), table.column(used[1])
     for part in dict.fromkeys(parts):
-        if not part or part.casefold() in _MISSING or SPREADSHEET_ERROR.match(part):
+        if part.casefold() in MISSING or SPREADSHEET_ERROR.match(part):
             i, found = np.argmax(parts == part), f", only {part}" if part else ""
             raise source.error(f"{shown(names[i])} has no part{found}", table.lines[i])
     codes, distinct = identify(source, parts[:, None], table.lines)
     known = [unescape(part) if isinstance(part, str) else part for part in distinct.tolist()]
     labels = (known[code] for code in codes.ravel())
     return list(zip(map(unescape, names), labels, table.lines.tolist(), strict=True))
-
-
-def _is_header(row: list[str]) -> bool:
-    return {"element", "part"} <= set(keys(row))

@@ -6,97 +6,93 @@ import numpy as np
 
 from .. import generators
 from ..system import SetSystem
-from . import arrays
-from .heading import keys, take_heading
+from . import arrays, pairs
+from .heading import usual_axes, words
 from .names import identify
 from .options import Options
+from .profile import Fit, Profile, Verdict
 from .source import Source, shown
-from .table import NUMBER, SAMPLE, Table
+from .table import SAMPLE, Table, numbers
 
-_AXES = (
-    ("x", "y", "z"),
-    ("longitude", "latitude"),
-    ("lon", "lat"),
-    ("lng", "lat"),
-    ("long", "lat"),
-)
+_TSPLIB = re.compile(r"NODE_COORD_SECTION[ \t:]*([-+.eE\d\s]*\d)")
 _NAMES = ("name", "element", "id", "label", "")  # the last is pandas' index
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
-
 _CLASSES = 30  # a column of whole numbers with more values than this is no class label
 
 
-def fits(source: Source, options: Options) -> bool:
-    """Whether the rows are equally long, and at least as many as their two or more numbers."""
-    table = Table.of(source, options.delimiter)
-    take_heading(table, options.header, axes_in)
-    even = table.filled.min() == table.filled.max()
-    rows = len(table)
-    table.skip(0, SAMPLE)
-    columns = map(table.column, range(min(table.widths.max(), SAMPLE)))
-    return even and 2 <= sum(all(map(NUMBER.fullmatch, x)) for x in columns) <= rows
+def test(source: Source, options: Options) -> Verdict:
+    """Points are never read unasked, since their ranges are the user's choice."""
+    profile = Profile.of(source, options)
+    body, fractions = profile.body, profile.fractions
+    if profile.named or profile.is_matrix:
+        return Verdict(Fit.NO)
+    pair = [j for j in pairs.columns(profile, options) if j < profile.width and not profile.text[j]]
+    starts_whole = len(pair) == 2 and not (profile.values[0, pair] % 1).any()
+    least = len(profile.values) / 2 if starts_whole else 0  # a stray fraction among ids is a fault
+    if usual_axes(profile.header) or (fractions[pair] > least).any():
+        doubt = f"{shown(body.row(0))} looks like a point (family= chooses the ranges)"
+        return Verdict(Fit.ASK, doubt, body.lines[0])
+    complete = np.isfinite(profile.values).all(axis=0).sum()
+    return Verdict(
+        Fit.POSSIBLE if not np.ptp(body.filled) and 2 <= complete <= len(body) else Fit.NO
+    )
 
 
 def read(source: Source, options: Options) -> SetSystem:
     """Random ranges over the file's points."""
     if source.binary:
         points, names = arrays.dense(source, options), None
+    elif section := _TSPLIB.search(source.text):
+        points, names = _tsplib(source, section, options)
     else:
-        points, names = _points(Table.of(source, options.delimiter), options)
+        points, names = _table(source, options)
     draw = getattr(generators, str(options.family))
     return draw(points, m=options.m, seed=options.seed, elements=names)
 
 
-def _points(table: Table, options: Options) -> tuple[np.ndarray, list | None]:
-    """The coordinates, and the names if there are any."""
-    columns = options.columns
-    if "NODE_COORD_SECTION" in table.text:  # TSPLIB: the numbered rows below that line
-        first = table.column(0)
-        table.skip(1 + int(np.argmax(first == "NODE_COORD_SECTION")))
-        table.skip(0, next((i for i, x in enumerate(table.column(0)) if not x.isdigit()), None))
-    take_heading(table, options.header, axes_in)
-    names = keys(table.header)
-    width = len(names) or max(len(table.row(i)) for i in range(len(table)))
-    filled = [j for j in range(width) if j < len(names) or any(table.column(j))]
-    text = [j for j in filled if not _mostly_numbers(table.column(j)[:SAMPLE])]
-    named = [j for name in _NAMES for j, key in enumerate(names) if key == name]
-    named = [j for j in named if any(table.column(j))]
-    if not names and columns is None and len(filled) > 2 and _counts_rows(table.column(0)):
-        table.source.note("column 0 numbers the rows, so it was read as names (columns= chooses)")
-        named = [0]
-    if columns is None:
-        used = axes_in(names) or [j for j in filled if j not in text + named]
-    else:
-        used = [table.find(column) for column in columns]
-    if not used:
-        raise table.source.error("no column holds coordinates", table.lines[0])
-    table.use(used)
-    points = np.column_stack([_coordinates(table, j) for j in used])
+def _tsplib(source: Source, section: re.Match, options: Options) -> tuple[np.ndarray, list | None]:
+    """A row is an id and then coordinates."""
+    above = "\n" * (source.line_at(section.start(1)) - 1)
+    table = Table(source, " ", above + re.sub(r"(?<![^\s])0+(?=\d)", "", section[1]))
+    used = list(map(table.find, options.columns or range(1, max(2, table.widths.max()))))
+    return _coordinates(table, used), _names(table, 0)
 
-    if not names and columns is None:
+
+def _table(source: Source, options: Options) -> tuple[np.ndarray, list | None]:
+    """The coordinates, and the names if there are any."""
+    profile = Profile.of(source, options)
+    table, header = profile.data(source), words(profile.header)
+    named = [j for name in _NAMES for j, word in enumerate(header) if word == name]
+    named = [j for j in named if not profile.empty[j]]
+    guessing = not header and options.columns is None
+    if guessing and np.count_nonzero(~profile.empty) > 2 and _counts_rows(table.column(0)):
+        source.note("column 0 numbers the rows, so it was read as names (columns= chooses)")
+        named = [0]
+    if options.columns is None:
+        numeric = np.flatnonzero(np.isfinite(numbers(profile.cells)).any(axis=0)).tolist()
+        used = usual_axes(profile.header) or [
+            j for j in numeric if j not in named and not profile.text[j]
+        ]
+    else:
+        used = [table.find(column) for column in options.columns]
+    if not used:
+        raise source.error("no column holds coordinates", table.lines[0])
+    points = _coordinates(table, used)
+    if guessing:
         _note_classes(table, points)
 
     # A text column with repeats is a category, unless its header says that it names the points.
+    text = np.flatnonzero(profile.text).tolist()
     unique = (j for j in text if len(set(table.column(j)) - {""}) == len(table))
     label = next((j for j in (*named, *unique) if j not in used), None)
-    if columns is None:
+    if options.columns is None:
         table.note_unused(used if label is None else [label, *used])
     return points, None if label is None else _names(table, label)
 
 
-def axes_in(names: list[str]) -> list[int]:
-    """The columns with the usual names of coordinates."""
-    for axes in _AXES:
-        if axes[0] in names and axes[1] in names:
-            return [names.index(axis) for axis in axes if axis in names]
-    return []
-
-
 def _note_classes(table: Table, points: np.ndarray) -> None:
     """Warn of a first or last column that repeats a few whole numbers, unlike the others."""
-    if points.shape[1] < 2:
-        return
-    for j in (-1, 0):
+    for j in (-1, 0) if points.shape[1] > 1 else ():
         column, rest = points[:, j], np.delete(points, j, axis=1)
         values = len(np.unique(column))
         few = values <= min(_CLASSES, 2 * len(column) / 3) and (column == column.round()).all()
@@ -114,19 +110,17 @@ def _counts_rows(cells: np.ndarray) -> bool:
     return any(all(cell == str(i) for i, cell in enumerate(cells, first)) for first in (0, 1))
 
 
-def _mostly_numbers(cells: np.ndarray) -> bool:
-    numbers = [bool(NUMBER.fullmatch(cell)) for cell in cells if cell]
-    return 2 * sum(numbers) >= max(1, len(numbers))
+def _coordinates(table: Table, used: list[int]) -> np.ndarray:
+    table.use(used)
+    return np.column_stack([_axis(table, j) for j in used])
 
 
-def _coordinates(table: Table, j: int) -> np.ndarray:
-    cells = table.column(j)
-    values = np.array(
-        [float(x.replace(",", ".")) if NUMBER.fullmatch(x) else np.nan for x in cells]
-    )
+def _axis(table: Table, j: int) -> np.ndarray:
+    values = numbers(cells := table.column(j))
     for i in np.flatnonzero(~np.isfinite(values))[:1]:
         cause = f"expected a finite number in column {table.labels([j])}, found {shown(cells[i])}"
-        raise table.source.error(cause, table.lines[i])
+        way_on = "fill it in, or leave the point out: delete its line, or start that with #"
+        raise table.source.error(f"{cause}; {way_on}", table.lines[i])
     commas = [i for i, cell in enumerate(cells) if "," in cell]
     points = [i for i, cell in enumerate(cells) if "." in cell]
     if commas and points:
@@ -140,10 +134,8 @@ def _coordinates(table: Table, j: int) -> np.ndarray:
 
 
 def _names(table: Table, j: int) -> list | None:
-    cells = table.column(j)
-    codes, names = identify(table.source, cells[:, None], table.lines)
-    ordered = names[codes.ravel()].tolist()
-    seen = {""}
+    codes, names = identify(table.source, table.column(j)[:, None], table.lines)
+    ordered, seen = names[codes.ravel()].tolist(), {""}
     for name, line in zip(ordered, table.lines, strict=True):
         if name in seen:
             cause = f"the name {shown(name)} is empty or repeats"

@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 
 from .._support import checks
 from ..system import SetSystem
-from . import matrix_market
+from . import formats, matrix_market
 from .formats import FORMATS
-from .guessing import Guess, fitting, guess
+from .matrices import is_no_table
 from .options import FAMILIES, Options
+from .profile import Fit, Verdict
 from .source import FileError, Source
 
 
@@ -83,37 +84,62 @@ def load(path: str | os.PathLike[str], **options: Any) -> Reading:
 
 
 def _read(source: Source, options: Options) -> Reading:
-    if options.format is None:
-        name, others, doubt, line = guess(source.scratch(), options)
-    else:
-        name, others, doubt, line = Guess(checks.choice("format", options.format, FORMATS))
-    if name is None:
-        raise source.error(f"{doubt}; pass {_offers(others, options) or 'format='}", line)
+    if options.format is not None:
+        checks.choice("format", options.format, FORMATS)
+    known = options.format or formats.marked(source)
+    try:
+        reading = _read_as(known, source, options) if known else _guess(source, options)
+    except FileError as error:
+        if (advice := formats.unread(source)) and not (known == "points" and "TSPLIB" in advice):
+            raise (FileError(f"{error}. But {advice}") if known else source.error(advice)) from None
+        raise
+    doubtful = reading.notes or reading.system.n <= 2  # one line of anything can pass for an edge
+    if doubtful and not known and (advice := formats.unread(source)):
+        raise source.error(advice)
+    return reading
+
+
+def _guess(source: Source, options: Options) -> Reading:
+    """Read the format that fits best, and say what else the file could be."""
+    found = formats.verdicts(source, options)
+    # If nothing fits, the plainest reader will say what is wrong.
+    plainest = "memberships" if options.transpose else "edges"
+    name = formats.best(found) or ("incidence" if is_no_table(source) else plainest)
+    fit, doubt, line = found.get(name, Verdict(Fit.LIKELY))
+    if fit == Fit.ASK:
+        raise source.error(f"{doubt}; pass {_offers(found, options)}", line)
+    reading = _read_as(name, source, options)
+    others = [other for other in found if other != name]
+    if fit < Fit.SURE and (doubt or any(found[other].fit >= Fit.RIVAL for other in others)):
+        turn = "transpose=True to exchange ranges and elements (transpose=False confirms)"
+        turns = "transpose" in FORMATS[name].takes and options.transpose is None
+        offers = "; or ".join(filter(None, [turn * turns, _offers(others, options)]))
+        said = f'read as {_meaning(name, options)} (format="{name}" confirms)'
+        said += f". For another reading, pass {offers}" if offers else ""
+        source.add_to_note(f"{doubt}; {said}" if doubt else said)
+    return reading
+
+
+def _read_as(name: str, source: Source, options: Options) -> Reading:
+    format, meaning = FORMATS[name], _meaning(name, options)
     if name not in ("adjacency", "incidence") and matrix_market.BANNER.match(source.text):
         # Any other reader would pass over the banner as a comment, and take the sizes for data.
         raise source.error('this is Matrix Market: pass format="adjacency" or "incidence"', 1)
-    format, meaning = FORMATS[name], _meaning(name, options)
     for argument in options.given():
         if argument not in format.takes:
             needs = {"radius": "a graph", "transpose": "a matrix or memberships"}
             given = f"{argument}={getattr(options, argument)!r}"
             raise source.error(f"{given} needs {needs.get(argument, 'a table')}, not {meaning}")
-
     try:
         system = format.read(source, replace(options, format=name))
     except FileError as error:
-        if options.format or format.fits and not source.binary and name != "metis":
-            others = others or fitting(source, options)
-        if offers := _offers(set(others) - {name}, options):
-            raise FileError(f"{error}. For another reading, pass {offers}") from None
+        settled = options.family or source.binary or not options.format and formats.marked(source)
+        others = set() if settled else set(formats.verdicts(source, options)) - {name}
+        if others:
+            raise FileError(
+                f"{error}. For another reading, pass {_offers(others, options)}"
+            ) from None
         raise
-    offers = _offers(set(others) - {name}, options)
-    if doubt and "transpose" in format.takes:
-        turned = "transpose=True to exchange ranges and elements (transpose=False confirms)"
-        offers = "; or ".join(filter(None, [turned, offers]))
-    if doubt or offers:
-        said = f"{doubt}; " * bool(doubt) + f'read as {meaning} (format="{name}" confirms)'
-        source.add_to_note(said + f". For another reading, pass {offers}" * bool(offers))
     return Reading(system, name, meaning + source.detail, source.notes)
 
 

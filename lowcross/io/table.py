@@ -4,18 +4,18 @@ import copy
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice, repeat
-from typing import Any, TypeVar
 
 import numpy as np
 
-from .source import FileError, Source, shown
+from .source import Source, shown
 
-T = TypeVar("T")
 Rows = tuple[np.ndarray, np.ndarray, np.ndarray]
 
-NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+NUMBER = re.compile(r"[-+−]?(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?")
+TRUTH = {"true": 1.0, "false": 0.0}
+MISSING = {"", "nan", "na", "n/a", "<na>", "null", "none", "inf", "-inf"}
 SAMPLE = 60  # rows looked at to find the delimiter and the header
 # The peak memory of a reading, for each character, cell, cell of several characters, and line.
 CHARACTER_BYTES, CELL_BYTES, WORD_BYTES, LINE_BYTES = 4, 22, 90, 70
@@ -45,12 +45,17 @@ def _each(function: Callable[[str], str], cells: np.ndarray) -> np.ndarray:
     return np.fromiter(map(function, cells), object, len(cells))
 
 
-def attempt(reading: Callable[..., T], source: Source, *arguments: Any) -> T | None:
-    """The result of a trial reading, or None if the file does not fit it."""
-    try:
-        return reading(source.scratch(), *arguments)
-    except (FileError, MemoryError):  # a wrong reading can take any number for a count
-        return None
+def numbers(cells: np.ndarray, truth: bool = False) -> np.ndarray:
+    """The values of stripped cells, or NaN. With ``truth``, True and False count as numbers."""
+
+    def value(cell: str) -> float:
+        if NUMBER.fullmatch(cell):
+            return float(cell.replace(",", ".").replace("−", "-"))
+        return TRUTH.get(cell.casefold(), np.nan) if truth else np.nan
+
+    flat = cells.ravel().tolist()
+    known = {cell: value(cell) for cell in set(flat)}
+    return np.fromiter(map(known.__getitem__, flat), float, len(flat)).reshape(cells.shape)
 
 
 class Table:
@@ -109,12 +114,19 @@ class Table:
             cells.pop()
         return cells
 
-    def column(self, j: int, *, strip: bool = True) -> np.ndarray:
+    def column(self, j: int, *, strip: bool = True, step: int = 1) -> np.ndarray:
         """The cells of a column, with "" for rows that end before it."""
-        cells = np.where(self.widths > j, self.cells.take(self.starts + j, mode="clip"), "")
-        if strip and self._padded:
-            return _each(str.strip, cells)
-        return cells
+        return self.block(slice(None, None, step), [j], strip=strip)[:, 0]
+
+    def block(self, rows: slice, columns: Sequence[int], *, strip: bool = True) -> np.ndarray:
+        """The same for some rows of several columns."""
+        cells = self.cells.take(self.starts[rows, None] + columns, mode="clip")
+        cells[self.widths[rows, None] <= columns] = ""
+        return (
+            _each(str.strip, cells.ravel()).reshape(cells.shape)
+            if strip and self._padded
+            else cells
+        )
 
     def entries(self) -> tuple[np.ndarray, np.ndarray]:
         """Every cell that is not empty, stripped, and the row of each."""

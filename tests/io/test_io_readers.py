@@ -110,7 +110,7 @@ def test_a_mangled_file_gives_a_system_or_a_clear_error(load, case, edits, hints
 @pytest.mark.parametrize(
     ("content", "options", "note"),
     [
-        ("lake,fish\n1,1\n1,2\n", {}, 'were merged.*format="memberships"'),
+        ("lake,fish\n1,2\n2,3\n", {}, 'were merged.*format="memberships"'),
         ("a x\na y\nb x\n", {}, 'no name occurs in both.*format="memberships"'),
         ("1 3 5 8\n2 3 6 8\n", {}, 'format="sets"'),
         ("1 2 3\n2 3 4 5 6\n1 4\n", {"columns": [0, 1]}, "and not 2, 3, 4"),

@@ -1,6 +1,5 @@
 """The speed benchmark, which ``make bench`` prints and the book stores."""
 
-import json
 import math
 import os
 import statistics
@@ -8,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -17,6 +17,7 @@ import pandas as pd
 from scipy import sparse
 
 from .. import datasets, generators
+from .._support.interrupts import in_process
 from .._support.names import label
 from ..baselines import kd_tree, random_parts
 from ..greedy import partition
@@ -94,47 +95,34 @@ def time_warm(family: str, n: int, shape: float, t: int, method: str) -> dict[st
 def against_rust(timed: pd.DataFrame) -> pd.DataFrame:
     """The rows of :func:`time_warm` beside the Rust program's."""
     both = timed.merge(paper("rust"), on=SETTING, suffixes=("", "_rust"))
-    return (
-        both[SETTING]
-        .map(label)
-        .assign(
-            **{
-                "κ": both["kappa"],
-                "Rust κ": both["kappa_rust"],
-                "ms": (1000 * both["seconds"]).round(1),
-                "Rust ms": (1000 * both["seconds_rust"]).round().astype(int),
-                "speed-up": (both["seconds_rust"] / both["seconds"]).round(1),
-            }
-        )
-    )
+    table = both[SETTING].map(label).assign(**{"κ": both["kappa"], "Rust κ": both["kappa_rust"]})
+    table["ms"] = (1000 * both["seconds"]).round(1)
+    table["Rust ms"] = (1000 * both["seconds_rust"]).round().astype(int)
+    table["speed-up"] = (both["seconds_rust"] / both["seconds"]).round(1)
+    return table
 
 
 def time_large(**case: Any) -> dict[str, float]:
     """The time to build and to partition a system, its κ and random parts', and the peak memory."""
-    return _apart("_report", case)
+    return in_process("the benchmark", partial(_report, **case))
 
 
 def time_refined(**case: Any) -> dict[str, float]:
     """κ and the time of ``partition`` with ``refine``, beside a k-d tree, and the peak memory."""
-    return _apart("_report_refined", case)
+    return in_process("the benchmark", partial(_report_refined, **case))
 
 
-def _report_refined(family: str, n: int, shape: float, t: int) -> None:
+def _report_refined(family: str, n: int, shape: float, t: int) -> dict[str, float]:
     system = build(family, n, shape)
     start = partition(system, t, seed=0, progress=False)
     result = refine(system, start, seed=0, progress=False)
     row = {"elements": system.n, "MinWeight": start.crossing_number, "κ": result.crossing_number}
     costs = {"seconds": start.seconds + result.seconds, "GB": _peak_bytes() / 1e9}
     tree = math.nan if system.points is None else kd_tree(system, t).crossing_number
-    print(json.dumps(row | {"k-d tree": tree} | costs))
+    return row | {"k-d tree": tree} | costs
 
 
-def _apart(report: str, case: dict[str, Any]) -> dict[str, float]:
-    code = f"from {__name__} import {report}; {report}(**{case!r})"
-    return json.loads(subprocess.check_output([sys.executable, "-c", code]))
-
-
-def _report(family: str, n: int, shape: float, t: int, method: str) -> None:
+def _report(family: str, n: int, shape: float, t: int, method: str) -> dict[str, float]:
     build(family, 100, min(shape, 7))  # so that the next call compiles nothing
     began = time.perf_counter()
     system = build(family, n, shape)
@@ -144,7 +132,7 @@ def _report(family: str, n: int, shape: float, t: int, method: str) -> None:
     costs = {"build": built, "seconds": seconds, "GB": _peak_bytes() / 1e9}
     kappa = statistics.median(run.crossing_number for run in runs)
     chance = random_parts(system, t, sizes="paper", seed=0).crossing_number
-    print(json.dumps(costs | {"kappa": kappa, "random_kappa": chance}))
+    return costs | {"kappa": kappa, "random_kappa": chance}
 
 
 def _peak_bytes() -> int:

@@ -10,8 +10,8 @@ import pickle
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cached_property
 from importlib import import_module
+from operator import attrgetter
 from types import CellType, FunctionType, MappingProxyType, ModuleType
 from typing import Any
 
@@ -46,50 +46,38 @@ def namespace(owner: Any) -> dict[str, Any]:
     return {k: v for k, v in sorted(vars(owner).items()) if k not in _BOOKKEEPING}
 
 
-def lookup(module: str, qualname: str) -> Any:
-    """What an imported module holds under a dotted name; the module itself for no name."""
-    value = sys.modules.get(module)
-    for name in filter(None, qualname.split(".")):
-        value = getattr(value, name, None)
-    return value
-
-
 def address(value: Any) -> tuple[str, str] | None:
     """The module and the name under which a value can be imported, if it can."""
     if isinstance(value, ModuleType):
-        place = value.__name__, ""
-    else:
-        place = getattr(value, "__module__", ""), getattr(value, "__qualname__", "?")
-    return place if all(isinstance(x, str) for x in place) and lookup(*place) is value else None
+        return (value.__name__, "") if sys.modules.get(value.__name__) is value else None
+    module, name = getattr(value, "__module__", ""), getattr(value, "__qualname__", "?")
+    with suppress(AttributeError, KeyError, TypeError):
+        return (module, name) if attrgetter(name)(sys.modules[module]) is value else None
+    return None
 
 
 class Walk:
     """Each function, class and module is described once, and referred to by its number.
 
-    ``texts`` are further strings that the function will see. With ``portable``, a function counts
-    by its source where it can, so that the digest holds on other versions of Python.
+    ``texts`` are further strings that the function will see.
     """
 
-    def __init__(self, root: Any, texts: str = "", *, portable: bool = True) -> None:
-        self.portable = portable
+    def __init__(self, root: Any, texts: str = "") -> None:
         self.own: list[Any] = []  # the user's functions, classes and modules
         self.imported: set[str] = set()  # the user's modules that a function's body imports
         self.problem = ""  # the first thing that could not be followed
         self._seen: dict[int, tuple[Any, str]] = {}  # the object is kept, so that its id is too
         self._queries, self._at_sign = False, "@" in texts
-        parts = [self._guarded(self._value, root)]
-        for each in self.own:  # which grows
-            parts.append(self._guarded(self._definition, each))
+        parts = []
+        try:
+            parts.append(self._value(root))
+            for each in self.own:  # which grows
+                parts.append(self._definition(each))
+        except RecursionError:
+            self.problem = self.problem or "it reads data that is nested too deeply"
         if self._queries and self._at_sign:
             self.problem = self.problem or "it may read variables as query('@name')"
         self.digest = digest(parts)
-
-    def _guarded(self, describe: Any, value: Any) -> Any:
-        try:
-            return describe(value)
-        except RecursionError:
-            self.problem = self.problem or "it reads data that is nested too deeply"
-            return None
 
     def _value(self, value: Any) -> str:
         if type(value) in _ATOMS:
@@ -126,10 +114,8 @@ class Walk:
             return "empty"
         if kind is property:
             return self._each(value.fget, value.fset, value.fdel)
-        if kind in (staticmethod, classmethod, cached_property):
-            return kind.__name__, self._value(
-                value.func if kind is cached_property else value.__func__
-            )
+        if kind in (staticmethod, classmethod):
+            return kind.__name__, self._value(value.__func__)
         defined = isinstance(value, FunctionType | type | ModuleType)
         if defined or is_jitted(value) or hasattr(kind, "cache_clear"):
             return self._named(value)
@@ -191,7 +177,7 @@ class Walk:
         held = self._each(value.__defaults__, value.__kwdefaults__, value.__closure__, vars(value))
         if code.installed_file(value.__code__.co_filename):  # such as a decorator's wrapper
             return value.__code__.co_qualname, held
-        text = (self.portable and code.source(value.__code__)) or code.bytecode(value.__code__)
+        text = code.source(value.__code__) or code.bytecode(value.__code__)
         try:
             return text, held, self._reached_by(value)
         except Unwatched as error:
@@ -220,12 +206,7 @@ class Walk:
         try:
             module = import_module(name)
         except Exception as error:
-            parent = name.rpartition(".")[0]
-            if (
-                isinstance(error, ModuleNotFoundError)
-                and error.name == name
-                and parent in sys.modules
-            ):
+            if getattr(error, "name", "") == name and name.rpartition(".")[0] in sys.modules:
                 return None  # an attribute of a module, and not a module
             raise Unwatched(f"it imports {name}, which failed here") from None
         self.imported.add(name)
@@ -237,21 +218,13 @@ def forget_results(own: list[Any]) -> None:
     for each in own:
         if hasattr(type(each), "cache_clear"):
             each.cache_clear()
-    kernels = [each for each in own if is_jitted(each)]
-    if not any(_reads_own_values(each.py_func) for each in kernels):
-        return
-    compiled = [(each, each.signatures) for each in kernels]
-    for each in kernels:  # all are reset first, since a kernel holds a copy of those it calls
+    compiled = [(each, each.signatures) for each in own if is_jitted(each)]
+    for each, _ in compiled:  # all are reset first, since a kernel holds a copy of those it calls
         each._reset_overloads()
         each._cache.flush()
+        each._MemoMixin__uuid = None  # or a worker would use the copy that it got before
     for each, signatures in compiled:
         lazy, each._can_compile = each._can_compile, True
         for signature in signatures:
             each.compile(signature)
         each._can_compile = lazy
-
-
-def _reads_own_values(function: FunctionType) -> bool:
-    values = [function.__globals__.get(name) for name in code.uses(function)[0]]
-    foreign = (x is None or ((place := address(x)) and code.installed(place[0])) for x in values)
-    return bool(function.__closure__) or not all(foreign)

@@ -1,29 +1,29 @@
 """Make a sweep's runs, here or on workers, with the very code that was fingerprinted."""
 
-import importlib
 import json
 import platform
 import re
 import secrets
 import sys
-import threading
-from collections.abc import Callable, Generator, Iterator, Mapping
-from concurrent.futures import Executor, Future
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable, Generator, Mapping
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
 from queue import Empty, SimpleQueue
-from typing import Any, NamedTuple
+from typing import Any
 
 import cloudpickle
 import numpy as np
 
 from .. import __version__
-from .fingerprint import Walk, address, forget_results, lookup
+from .fingerprint import Walk, address
 from .store import Row
 
 RESERVED = ("version", "cpu", "key", "stored")
 PATIENCE = 1.0  # seconds without a result, after which we ask whether there are workers
+
+_sending: dict[str, Callable[..., Any]] = {}  # by token, for workers that are our own threads
 
 
 def plain(value: Any) -> Any:
@@ -60,84 +60,25 @@ def _run(function: Callable[..., Any], parameters: Row) -> Row:
     return parameters | found | machine()
 
 
-class Parcel(NamedTuple):
-    """A function for workers. Pickle sends what they can import by name, so they must check it."""
-
-    pickled: bytes
-    names: list[tuple[str, str]]  # the user's modules, functions and classes that go by name
-    digest: str  # of those
-
-
-_parcels: dict[str, Parcel] = {}  # on a Dask worker, by token
-_same_code: dict[str, bool] = {}  # by token
-_checking = threading.Lock()
-
-
-def _digest(names: list[tuple[str, str]]) -> str:
-    return Walk([lookup(*name) for name in names], portable=False).digest
+def _pickled(function: Callable[..., Any], walk: Walk) -> bytes:
+    """The function with a copy of all the user's code, so that no worker imports its own."""
+    if any(hasattr(type(each), "cache_clear") for each in walk.own):
+        raise TypeError("a memoized function cannot be copied")
+    names = {place[0] for place in map(address, walk.own) if place}
+    names -= {"__main__", *cloudpickle.list_registry_pickle_by_value()}
+    with ExitStack() as stack:
+        for module in map(sys.modules.__getitem__, names):
+            cloudpickle.register_pickle_by_value(module)
+            stack.callback(cloudpickle.unregister_pickle_by_value, module)
+        return cloudpickle.dumps((function, {name: sys.modules[name] for name in walk.imported}))
 
 
-def _sent_by_name(walk: Walk) -> list[tuple[str, str]]:
-    """The user's code that a worker will import for itself."""
-    copied = {"__main__", *cloudpickle.list_registry_pickle_by_value()}
-    names = [
-        (module, name)
-        for module, name in filter(None, map(address, walk.own))
-        if getattr(sys.modules[module], "__spec__", None)
-        and not {module, module.partition(".")[0]} & copied
-    ]
-    return names + [(module, "") for module in sorted(walk.imported)]
-
-
-def _has_same_code(parcel: Parcel) -> bool:
-    """Whether this process has the sender's modules, if need be after importing them afresh."""
-    modules = dict.fromkeys(module for module, _ in parcel.names)
-    for _ in range(2):
-        with suppress(Exception):
-            importlib.invalidate_caches()
-            for module in modules:
-                importlib.import_module(module)
-            if _digest(parcel.names) == parcel.digest:
-                forget_results(Walk([lookup(*name) for name in parcel.names]).own)
-                return True
-        for module in modules:
-            sys.modules.pop(module, None)
-    return False
-
-
-def _run_on_worker(token: str, parcel: Parcel | None, parameters: Row) -> Row | None:
-    """The row, or None if this worker's code is not the sender's."""
-    parcel = parcel or _parcels[token]
-    with _checking:
-        if token not in _same_code:
-            _same_code[token] = _has_same_code(parcel)
-    return _run(cloudpickle.loads(parcel.pickled), parameters) if _same_code[token] else None
-
-
-def _keep(token: str, parcel: Parcel | None) -> None:
-    _parcels.pop(token, None)
-    if parcel:
-        _parcels[token] = parcel
-
-
-@contextmanager
-def _delivered(client: Any, token: str, parcel: Parcel) -> Iterator[None]:
-    """Have Dask give the parcel once to each worker, and to any that joins later."""
-    from distributed import WorkerPlugin
-
-    class Delivery(WorkerPlugin):
-        def setup(self, worker: Any) -> None:
-            _keep(token, parcel)
-
-        def teardown(self, worker: Any) -> None:
-            _keep(token, None)
-
-    client.register_plugin(Delivery(), name=token)
-    try:
-        yield
-    finally:
-        with suppress(Exception):  # a lost cluster must not hide the rows, or the real error
-            client.unregister_worker_plugin(token)
+def _run_on_worker(token: str, pickled: bytes, parameters: Row) -> Row:
+    if token in _sending:
+        return _run(_sending[token], parameters)
+    function, imported = cloudpickle.loads(pickled)
+    sys.modules.update(imported)  # for the import statements inside the function
+    return _run(function, parameters)
 
 
 def _connect(scheduler: str) -> Any:
@@ -148,21 +89,14 @@ def _connect(scheduler: str) -> Any:
     return Client(scheduler, timeout=10, set_as_default=False)
 
 
-def _as_they_end(futures: list[Future], client: Any) -> Iterator[Future]:
-    ended: SimpleQueue[Future] = SimpleQueue()
-    for future in futures:
-        future.add_done_callback(ended.put)
-    left, waiting = len(futures), False
-    while left:
+def _next_to_end(ended: SimpleQueue[Future], client: Any) -> Future:
+    said = client is None
+    while True:
         try:
-            future = ended.get(timeout=PATIENCE)
+            return ended.get(timeout=PATIENCE)
         except Empty:
-            said, waiting = waiting, client is not None and not client.nthreads()
-            if waiting and not said:
+            if not said and (said := not client.nthreads()):
                 print(f"Waiting for workers: {client.scheduler.address} has none", flush=True)
-        else:
-            left -= 1
-            yield future
 
 
 def results(
@@ -173,36 +107,33 @@ def results(
     scheduler: str | None,
 ) -> Generator[tuple[str, Row], None, None]:
     """Each run's key and row, as it ends."""
-    if not todo or (executor is None and not scheduler):
+    parcel: Any = None
+    if todo and (executor is not None or scheduler):
+        try:
+            parcel = b"" if isinstance(executor, ThreadPoolExecutor) else _pickled(function, walk)
+        except Exception as error:  # pickle raises many kinds
+            print(f"Running {len(todo)} here, as workers could not be sent this very code: {error}")
+    if parcel is None:
         yield from ((key, _run(function, parameters)) for key, parameters in todo.items())
         return
-    names = _sent_by_name(walk)
-    token, parcel = secrets.token_hex(8), Parcel(cloudpickle.dumps(function), names, _digest(names))
-    _same_code[token] = True  # for workers that are threads of this process
     with ExitStack() as stack:
+        _sending[token := secrets.token_hex(8)] = function
+        stack.callback(_sending.pop, token)
         if executor is None:
             executor = stack.enter_context(_connect(str(scheduler))).get_executor(pure=False)
         client = (
             getattr(executor, "_client", None) if "distributed" in str(type(executor)) else None
         )
-        if client:
-            stack.enter_context(_delivered(client, token, parcel))
-        futures = {}
+        if client:  # as a task's result, it travels once to each worker
+            parcel = client.compute(sys.modules["dask"].delayed(parcel))
+        futures, ended, failure = {}, SimpleQueue[Future](), None
         for key, parameters in todo.items():
-            future = executor.submit(_run_on_worker, token, None if client else parcel, parameters)
+            futures[future := executor.submit(_run_on_worker, token, parcel, parameters)] = key
+            future.add_done_callback(ended.put)
             stack.callback(future.cancel)
-            futures[future] = key
-        failure, refused = None, []
-        for future in _as_they_end(list(futures), client):
-            if future.exception() is not None:  # the other runs are still worth keeping
-                failure = failure or future.exception()
-            elif (row := future.result()) is None:
-                refused.append(futures[future])
-            else:
-                yield futures[future], row
+        for future in (_next_to_end(ended, client) for _ in futures):
+            if future.exception() is None:
+                yield futures[future], future.result()
+            failure = failure or future.exception()  # the other runs are still worth keeping
         if failure:
             raise failure
-    if refused:
-        modules = ", ".join(sorted({module for module, _ in names}))
-        print(f"Running {len(refused)} here: the workers' {modules} is not the one imported here")
-        yield from ((key, _run(function, todo[key])) for key in refused)

@@ -82,10 +82,6 @@ class File:
         pairs = zip(self.header, self.cells[key], strict=True)
         return {name: _decode(cell) for name, cell in pairs if cell}
 
-    def has_version(self, version: str) -> bool:
-        column = self.header.index("version") if "version" in self.header else 0
-        return any(cells[column] == version for cells in self.cells.values())
-
     def rewrite(self, path: Path, columns: Collection[str] = ()) -> None:
         """Save each row once, under a header that starts with ``columns``."""
         used = (x for j, x in enumerate(self.header) if any(row[j] for row in self.cells.values()))

@@ -78,10 +78,8 @@ def sweep(
     keys = {text: "k" + digest(walk.digest, walk.problem, text) for text in points}
     if walk.problem:
         print(f"No stored run is reused, since a change could go unseen: {walk.problem}")
-    older = {}  # for each key, the one that the same run had in the first release
-    if not walk.problem and any(file.has_version(old_keys.VERSION) for file in files):
-        make = old_keys.key_maker(function)
-        older = {key: make(text) for text, key in keys.items()} if make else {}
+    old_key = None if walk.problem else old_keys.key_maker(function)
+    older = {key: old_key(text) for text, key in keys.items()} if old_key else {}
 
     rows = {} if recompute or walk.problem else _stored(files, keys.values(), older)
     todo = {key: points[text] for text, key in keys.items() if key not in rows}

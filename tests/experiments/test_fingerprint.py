@@ -17,20 +17,20 @@ import collections, dataclasses, enum, functools, os, re, sys, threading, types,
 import numba, numpy as np, pandas as pd
 """
 HELPER = "K = {k}\ndef get(): return K\nclass Box:\n    _k = {k}\n"
-# Each defines g(), which returns k. The flag says whether 0.1.0 watched all that g reaches.
+# Each defines g(), which returns k. The flag says whether rows from 0.1.0 may be reused for it.
 WATCHED = {
     "constant": ("def g(): return {k}", True),
     "global": ("K = {k}\ndef g(): return [K for _ in 'a'][0]", True),
     "default": ("K = {k}\ndef g(k=K): return k", True),
-    "closure": ("g = (lambda k: lambda: k)({k})", True),
+    "closure": ("g = (lambda k: lambda: k)({k})", False),
     "partial": ("g = functools.partial(abs, {k})", True),
     "array": ("A = np.array([{k}])\ndef g(): return A[0]", True),
     "frame": ("A = pd.DataFrame([['a', {k}]])\ndef g(): return A[1][0]", True),
-    "module": ("import helper\ndel helper.Box\ndef g(): return helper.get()", True),
+    "module": ("import helper\ndel helper.Box\ndef g(): return helper.get()", False),
     "imported function": ("from helper import get as g", True),
-    "class": ("class C:\n    k = {k}\n    def get(self): return self.k\ng = C().get", True),
-    "memoized": ("K = {k}\n@functools.cache\ndef g(): return K", True),
-    "numba": ("K = {k}\n@numba.njit\ndef g(): return K", True),
+    "class": ("class C:\n    k = {k}\n    def get(self): return self.k\ng = C().get", False),
+    "memoized": ("K = {k}\n@functools.cache\ndef g(): return K", False),
+    "numba": ("K = {k}\n@numba.njit\ndef g(): return K", False),
     "import in the body": ("def g():\n    import helper\n    return helper.K", False),
     "from in the body": ("def g():\n    from helper import get\n    return get()", False),
     "private constant": ("from helper import Box\ndef g(): return Box._k", False),
@@ -134,17 +134,26 @@ def test_a_module_edited_after_its_import_counts_as_the_code_that_runs(start, tm
     assert run(f) == (11, False)
 
 
-@pytest.mark.parametrize("name", ["module", "import in the body"])
+@pytest.mark.parametrize("name", ["module", "import in the body", "imported function"])
 def test_workers_with_another_import_never_store_its_result(start, name, tmp_path, capsys):
     script = WATCHED[name][0].replace("del helper.Box", "")
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         assert run(start(script, 1), executor=pool) == (1, False)
         f = start(script, 2)
         assert run(f, executor=pool) == (2, False)
-        assert "here" not in capsys.readouterr().out
-        sys.modules["helper"].K = 3  # no import gives this
+        f.__globals__["g"].__globals__["K"] = sys.modules["helper"].K = 3  # no import gives this
         assert run(f, executor=pool) == (3, False)
-        assert "Running 1 here: the workers' helper" in capsys.readouterr().out
+        assert "here" not in capsys.readouterr().out
+
+
+def test_workers_hold_on_to_no_frozen_value(start, capsys):
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        for name in ("numba", "memoized"):
+            f = start(WATCHED[name][0], 1)
+            assert run(f, executor=pool) == (1, False)
+            f.__globals__["K"] = 2
+            assert run(f, executor=pool) == (2, False)
+            assert ("Running 1 here" in capsys.readouterr().out) == (name == "memoized")
 
 
 def test_each_function_is_described_once(tmp_path, monkeypatch):

@@ -33,7 +33,9 @@ def crossings(system: SetSystem, labels: Any) -> np.ndarray:
     check_system(system)
     order, ends = grouped(checks.labels(labels, system.elements))
     reduced = system.reduced
-    return reduced.spread(count_crossings(reduced.ranges_of, reduced.m, order, ends))
+    return reduced.spread(
+        count_crossings(reduced.ranges_of, reduced.m, order.astype(np.int32), ends)
+    )
 
 
 def crossing_number(system: SetSystem, labels: Any) -> int:

@@ -77,6 +77,18 @@ class Reduced:
         return replace(self, members=members, ranges_of=ranges_of, sizes=sizes, copies=copies)
 
     @threaded
+    def twins(self, count: int | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """Group the first ``count`` elements by their ranges: a member of each, and the groups."""
+        rng = np.random.default_rng(0)  # equal rows have equal sums of any numbers
+        if self.packed:
+            rows = self.ranges_of.bits[:count].view(np.uint32)
+            factors = rng.integers(2**64, size=rows.shape[1], dtype=np.uint64)
+            sums = np.concatenate([rows[some] @ factors for some in blocks(*rows.shape)])
+        else:
+            sums = to_csr(self.ranges_of, self.m)[:count] @ rng.random(self.m)
+        return np.unique(sums, return_index=True, return_inverse=True)[1:]
+
+    @threaded
     def to_sparse(self) -> sparse.csr_array:
         """The ranges as they were given."""
         matrix = sparse.vstack(

@@ -63,8 +63,18 @@ def _within(members: Rows, f: int, lo: int, hi: int, blocks: int) -> tuple[int, 
     begin, end = members.starts[f], members.starts[f + 1]
     if hi - lo == blocks:
         return begin, end
-    row = members.indices[begin:end]
-    return begin + np.searchsorted(row, 64 * lo), begin + np.searchsorted(row, 64 * hi)
+    return _bisect(members.indices, begin, end, 64 * lo), _bisect(
+        members.indices, begin, end, 64 * hi
+    )
+
+
+@leaf
+def _bisect(indices: np.ndarray, begin: int, end: int, x: int) -> int:
+    """As ``bisect.bisect_left``. NumPy's ``searchsorted`` is slow to compile."""
+    while begin < end:
+        middle = (begin + end) // 2
+        begin, end = (middle + 1, end) if indices[middle] < x else (begin, middle)
+    return begin
 
 
 @leaf

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..kernels.blocks import least, load
-from ..kernels.jit import jit, leaf
+from ..kernels.jit import leaf
 from ..kernels.rows import Rows, is_packed, list_bits, list_row
 from .adding import add_ranges
 from .keys import Keys, argmin, first_at_most, set_low
@@ -81,7 +81,7 @@ def grow(
         for i in range(before, count):
             cost[k] += pi[work.crossed[i]]
         if deferred:
-            _sort(work.crossed[before:count])
+            _sort(work.crossed[before:count], work.batch)
         elif known < count:
             open_weight -= _discount(members, keys, work, pi, work.crossed[known:count])
             known = count
@@ -152,20 +152,18 @@ def _discount(members: Rows, keys: Keys, work: Workspace, pi: np.ndarray, new: n
     return weight
 
 
-@jit
-def _sort(ranges: np.ndarray) -> None:
+@leaf
+def _sort(ranges: np.ndarray, spare: np.ndarray) -> None:
     """Merge two ascending runs, so that the queue has one order on both storage forms."""
-    for i in range(1, len(ranges)):
-        if ranges[i] < ranges[i - 1]:
-            first, a, b = ranges[:i].copy(), 0, i
-            while a < i:
-                if b == len(ranges) or first[a] < ranges[b]:
-                    ranges[a + b - i] = first[a]
-                    a += 1
-                else:
-                    ranges[a + b - i] = ranges[b]
-                    b += 1
-            return
+    cut = a = 0
+    while cut < len(ranges) and (cut == 0 or ranges[cut - 1] < ranges[cut]):
+        spare[cut] = ranges[cut]
+        cut += 1
+    b = cut
+    while a < cut:
+        first = b == len(ranges) or spare[a] < ranges[b]
+        ranges[a + b - cut] = spare[a] if first else ranges[b]
+        a, b = a + first, b + (not first)
 
 
 @leaf

@@ -16,6 +16,7 @@ from numba.core.registry import CPUDispatcher
 
 from .._support import clock
 from .._support.interrupts import in_thread
+from .compiling import AnnouncedCompiler, Callee, no_collection
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -57,8 +58,14 @@ class _Cache(FunctionCache):
 class Kernel(CPUDispatcher):
     """Compiles on first call, out of reach of Ctrl-C, which would leave the compiler broken."""
 
+    callee: Callee
+
+    @property
+    def _numba_type_(self) -> Any:
+        return numba.types.Dispatcher(self.callee)
+
     def _compile_for_args(self, *arguments: Any) -> Any:
-        return in_thread(clock.paused()(super()._compile_for_args), *arguments)
+        return in_thread(clock.paused()(no_collection()(super()._compile_for_args)), *arguments)
 
 
 class AllocatingKernel(Kernel):
@@ -71,8 +78,9 @@ class AllocatingKernel(Kernel):
 def _compile(kind: type[Kernel], function: F, **options: bool) -> F:
     if numba.config.DISABLE_JIT:
         return np.errstate(all="ignore")(function)  # machine integers wrap round silently
-    always = {"nopython": True, "nogil": True, "error_model": "numpy"}
-    kernel = kind(function, targetoptions=always | options)
+    always = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    kernel = kind(function, targetoptions=always | options, pipeline_class=AnnouncedCompiler)
+    kernel.callee = Callee(function, always | options)
     with suppress(RuntimeError):  # no folder for the cache can be written
         kernel._cache = _Cache(function)
     return cast(F, kernel)

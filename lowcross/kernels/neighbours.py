@@ -8,6 +8,7 @@ from numba import types
 from .jit import inlined, intrinsic, jit
 from .random import Stream, below, new_stream, uniform
 from .rows import Rows, transpose_bits
+from .sorting import group
 
 NEIGHBOURS = 16
 TREES = 4
@@ -113,27 +114,14 @@ def halve_rows(bits: np.ndarray, order: np.ndarray, least: int, most: int, strea
         along = np.empty(len(rows), np.int32)
         for i, x in enumerate(rows):
             along[i] = _distance(bits, x, a) - _distance(bits, x, b)
-        rows[:] = _sorted_by(rows, along)
+        along -= along.min()
+        rows[:] = rows[group(along, along.max() + 1)[0]]
         unit = most
         while unit >= len(rows):
             unit //= 2
         cut = begin + max(1, (len(rows) + unit) // (2 * unit)) * unit
         nodes.append((begin, cut))
         nodes.append((cut, end))
-
-
-@jit
-def _sorted_by(rows: np.ndarray, keys: np.ndarray) -> np.ndarray:
-    """A counting sort, since the keys are small whole numbers."""
-    low = keys.min()
-    places = np.zeros(keys.max() - low + 2, np.int64)
-    for key in keys:
-        places[key - low + 1] += 1
-    places, out = np.cumsum(places), np.empty_like(rows)
-    for i, key in enumerate(keys):
-        out[places[key - low]] = rows[i]
-        places[key - low] += 1
-    return out
 
 
 @jit

@@ -1,10 +1,9 @@
 """Annealed moves on a closed tour, whose length is the weight of the ranges that cross its steps.
 
 A range crosses a closed tour an even number of times, so a move changes its crossings by 2 or not
-at all. Both kinds of move make two given elements a and b adjacent:
+at all. The move is 2-opt, which makes two given elements a and b adjacent:
 
-    2-opt       a a2 ... b b2       becomes    a b ... a2 b2
-    insertion   a a2 ... b0 b b2    becomes    a b a2 ... b0 b2
+    a a2 ... b b2    becomes    a b ... a2 b2
 """
 
 from typing import NamedTuple
@@ -15,8 +14,6 @@ from ..kernels.jit import inlined, leaf
 from ..kernels.random import Stream, below, uniform
 from ..kernels.rows import Rows, is_packed, list_bits
 from .tour import Tour, beside, reconnect
-
-INSERTIONS = 0.3  # their share of the trials
 
 Four = tuple[int, int, int, int]
 
@@ -50,16 +47,12 @@ def anneal(
     (crossings, w, growth), made = costs, 0
     for i in range(len(pairs)):
         a, b, way = pairs[i, 0], pairs[i, 1], below(stream, 2)
-        a2, b2, b0 = beside(tour, a, way), beside(tour, b, way), beside(tour, b, 1 - way)
+        a2, b2 = beside(tour, a, way), beside(tour, b, way)
         if b in (a, a2) or b2 == a:
             continue
-        inserts = uniform(stream) < INSERTIONS
-        fall, rise = (
-            ((b0, b2, b, b), (a, a2, b, b)) if inserts else ((a, b, a2, b2), (a, a2, b, b2))
-        )
-        fell, saved = _between(ranges_of, fall, w, np.inf, scratch, scratch.falling)
+        fell, saved = _between(ranges_of, (a, b, a2, b2), w, np.inf, scratch, scratch.falling)
         budget = saved / growth - np.log(1 - uniform(stream))
-        rose, cost = _between(ranges_of, rise, w, budget, scratch, scratch.rising)
+        rose, cost = _between(ranges_of, (a, a2, b, b2), w, budget, scratch, scratch.rising)
         if cost > budget:
             continue
         for f in scratch.falling[:fell]:
@@ -67,8 +60,6 @@ def anneal(
         for f in scratch.rising[:rose]:
             crossings[f], w[f] = crossings[f] + 2, w[f] * growth
         reconnect(tour, a, a2, b, b2)
-        if inserts and a2 != b0:
-            reconnect(tour, b, b0, a2, b2)
         made += 1
     return made
 

@@ -13,20 +13,19 @@ from ..crossing import check_system
 from ..greedy.growers import MinWeight
 from ..kernels.neighbours import nearest, signatures
 from ..kernels.random import new_stream
-from ..storage import Reduced, blocks, to_csr
+from ..reweighting import Weights, systematic
+from ..storage import Reduced
 from ..system import SetSystem
 from .ends import Ends, count_ends, list_ends, open_ends
 from .moves import Costs, anneal, new_scratch
 from .path import SpanningPath
 from .tour import new_tour, write_out
 
-# Tuned numbers. A pair goes geometrically from its first value to its second.
+# Tuned numbers. Each stands for a mechanism whose removal raised the crossing number.
 PARTS = 0.25  # times √n: the parts of MinWeight's first tour, each of which starts with a long step
-SHARPNESS = 8, 20  # log w(F) is this times F's crossings as a share of the worst range's,
-GATHER, FADE = 100, 3  # plus a history of that share, which gathers and fades at these rates a run
-LIGHTEST = 1e-3  # no range weighs less than this share of the heaviest
-TEMPERATURE = 0.15, 0.04  # in units of the mean step's weight
-FAR = 0.25  # in a packed system, the share of pairs drawn from a range and not as neighbours
+BETA, LEARNING_RATE, DECAY = (8.0, 20.0), 100.0, 3.0  # see ``Weights``; the unit is the worst count
+TEMPERATURE = 0.07  # in units of the mean step's weight. The rising β does the cooling
+FAR = 0.25  # in a packed system, the share of pairs drawn from a range, which can join clusters
 
 # The work at effort 1, which is counted and never timed. Its unit is about a nanosecond.
 WORK, USUAL = 2.4e9, 8192  # for a system of the usual size, beyond which it grows with √n
@@ -68,9 +67,9 @@ def spanning_path(
     _require(system.reduced)
 
     # Elements that lie in the same ranges go one after another, so one can stand for them all.
-    standing, group = _twins(system.reduced)
-    grower = MinWeight(system.reduced.shuffled(standing), reweight=True)
-    n = len(standing)
+    representatives, group = system.reduced.twins()
+    grower = MinWeight(system.reduced.shuffled(representatives), reweight=True)
+    n = len(representatives)
     with progress_bar(n, "first path", progress) as advance:
         grower.run(
             checks.part_sizes(n, math.ceil(PARTS * math.sqrt(n))), rng.permutation(n), advance
@@ -78,24 +77,13 @@ def spanning_path(
     order = grower.order
     del grower
     if effort and n > 1:
-        reduced = system.reduced.shuffled(standing[order])  # so that near rows lie near in memory
+        reduced = system.reduced.shuffled(
+            representatives[order]
+        )  # so that near rows lie near in memory
         with progress_bar(100, "spanning path", progress) as advance:
             order = order[_search(reduced, effort, rng, advance)]
     order = np.argsort(np.argsort(order)[group], kind="stable")
     return SpanningPath.from_order(system, order, seconds=clock.now() - began)
-
-
-@threaded
-def _twins(reduced: Reduced) -> tuple[np.ndarray, np.ndarray]:
-    """One element of each group with equal rows, and each element's group, found by hashing."""
-    rng = np.random.default_rng(0)
-    if reduced.packed:
-        rows = reduced.ranges_of.bits.view(np.uint32)
-        factors = rng.integers(2**64, size=rows.shape[1], dtype=np.uint64)
-        hashes = np.concatenate([rows[some] @ factors for some in blocks(*rows.shape)])
-    else:
-        hashes = to_csr(reduced.ranges_of, reduced.m) @ rng.random(reduced.m)
-    return np.unique(hashes, return_index=True, return_inverse=True)[1:]
 
 
 def _search(
@@ -108,7 +96,7 @@ def _search(
     visit_work, move_work = _visit_work(reduced), MOVE_WORK * math.sqrt(n)
     rounds, round_work = _plan(visit_work, effort)
     trial_work = visit_work.max() + move_work  # from the second round on, the mean of the last
-    history, best, least = np.zeros(reduced.m), tour.listed.copy(), (math.inf, 0)
+    weights, best, least = Weights(BETA, LEARNING_RATE, DECAY), tour.listed.copy(), (math.inf, 0)
 
     for done in range(rounds + 1):
         write_out(tour)
@@ -122,13 +110,12 @@ def _search(
             best, least = np.roll(tour.listed, -cut), score
         if done == rounds or least[0] == 1:
             break
-        lead = crossings / crossings.max() - 1
-        history += (GATHER * lead - FADE * history) / max(rounds, FADE)
-        costs = _costs(crossings, history, (done + 1) / rounds, n)
+        w, growth = weights.update(crossings, crossings.max(), (done + 1) / rounds, 1 / rounds)
+        costs = _costs(crossings, w, growth, n)
         pairs = _pairs(tour.listed, ends, costs.w, near, draws, rng)
         calls = np.array_split(pairs, math.ceil(round_work / CALL_WORK))
         made = sum(anneal(rows, tour, some, costs, scratch, stream) for some in calls)
-        trial_work = visit_work[pairs].mean() + move_work * made / len(pairs)
+        trial_work = visit_work[pairs].mean() + move_work * made / max(len(pairs), 1)
         advance(100 * (done + 1) // rounds - 100 * done // rounds)
     return best
 
@@ -160,13 +147,10 @@ def _opening(ends: Ends, crossings: np.ndarray, n: int) -> tuple[int, tuple[floa
     return int(votes.argmax()), (crossings.max() - (missing == 0), missing)
 
 
-def _costs(crossings: np.ndarray, history: np.ndarray, share: float, n: int) -> Costs:
-    """The weights when this share of the run is over."""
-    sharpness, temperature = (a * (b / a) ** share for a, b in (SHARPNESS, TEMPERATURE))
-    logs = sharpness * crossings / crossings.max() + history
-    w, growth = np.exp(logs - logs.max()) + LIGHTEST, math.exp(2 * sharpness / crossings.max())
-    mean_step = (w * crossings).sum() / n
-    return Costs(crossings, w * 2 * math.sqrt(growth) / (temperature * mean_step), growth)
+def _costs(crossings: np.ndarray, w: np.ndarray, growth: float, n: int) -> Costs:
+    """A move is worth two crossings, priced halfway between the old weight and the new."""
+    temperature = TEMPERATURE * (w * crossings).sum() / n
+    return Costs(crossings, 2 * w * growth / temperature, growth**2)
 
 
 @threaded
@@ -183,8 +167,8 @@ def _pairs(
     far = draws if near is None else math.ceil(FAR * draws)
     # Two ends of one range, and the elements just inside them both or just outside them both.
     f = _draw(w * counts, far, rng)[:, None]
-    picked = ends.starts[f] + (counts[f] * rng.random((far, 2))).astype(np.int64)
-    before = (picked + rng.integers(2, size=(far, 1))) % 2
+    picked = ends.starts[f] + (counts[f] * rng.random((len(f), 2))).astype(np.int64)
+    before = (picked + rng.integers(2, size=f.shape)) % 2
     pairs = order.take(ends.places[picked] - before, mode="wrap")
     if near is None:
         return pairs
@@ -197,9 +181,7 @@ def _pairs(
 
 def _draw(weights: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
     """Ascending positions, each about as often as its share of the weight."""
-    totals = np.cumsum(weights)
-    marks = np.minimum(totals / totals[-1] * count + rng.random(), count).astype(np.int64)
-    return np.repeat(np.arange(len(weights)), np.diff(marks, prepend=0))
+    return np.repeat(np.arange(len(weights)), systematic(count / weights.sum() * weights, rng))
 
 
 def _require(reduced: Reduced, ends: int = 0, draws: int = 0) -> None:

@@ -29,23 +29,11 @@ def lower_bound(reduced: Reduced, sizes: np.ndarray) -> int:
     return 1 + int(np.bincount(components).max() > sizes.max())
 
 
-def _twins(reduced: Reduced, count: int) -> np.ndarray:
-    """For the first ``count`` elements, numbers from 0 that are equal if their ranges are."""
-    if reduced.packed:
-        rows = reduced.ranges_of.bits[:count]
-        keys = rows.view(f"V{rows.strides[0]}").ravel()
-    else:
-        keys = to_csr(reduced.ranges_of, reduced.m)[:count] @ np.random.default_rng(0).random(
-            reduced.m
-        )
-    return np.unique(keys, return_inverse=True)[1]
-
-
 @threaded
 def uncrossed(reduced: Reduced, sizes: np.ndarray) -> np.ndarray | None:
     """Labels with κ = 0, if a greedy packing finds some. Each part must then consist of twins."""
     t = len(sizes)
-    if _twins(reduced, 2 * t).max() >= t or (blocks := _twins(reduced, reduced.n)).max() >= t:
+    if reduced.twins(2 * t)[1].max() >= t or (blocks := reduced.twins()[1]).max() >= t:
         return None
     order, room = np.argsort(blocks, kind="stable"), np.bincount(blocks)
     starts = np.cumsum(room) - room

@@ -1,8 +1,8 @@
 """Refine a large dense system from coarse to fine.
 
-The shape of a part is settled by a few dozen of its elements, and the rest only sharpen its border.
-So sort the elements into a tree of compact groups, and let one element stand for each group. Solve
-that small system. Then split the groups, freeze those inside the parts, and polish the borders.
+The shape of a part is settled by a few dozen of its elements, and the rest only sharpen its
+boundary. So sort the elements into a tree of compact groups, with a representative for each. Solve
+that small system. Then split the groups, fix those inside the parts, and polish the boundaries.
 """
 
 import math
@@ -16,11 +16,12 @@ from .._support.interrupts import library, together
 from ..greedy.growers import min_weight_labels
 from ..kernels.neighbours import halve_rows, nearest, outside_pattern, signatures
 from ..kernels.random import new_stream
+from ..kernels.sorting import group
 from ..storage import Reduced, pack
 from . import tuning
-from .lanes import Level
+from .pin_counts import add_counts
 from .search import Search, plan
-from .tallies import add_counts, group
+from .workers import Level
 
 
 def group_sizes(sizes: np.ndarray) -> list[int]:
@@ -49,7 +50,7 @@ def _quotas(sizes: np.ndarray, each: int) -> np.ndarray:
 
 def _counts(reduced: Reduced, elements: np.ndarray, labels: np.ndarray, t: int) -> np.ndarray:
     """c[p, F] over those of the ``elements`` whose label is not negative."""
-    (order, _, starts), counts = group(labels, t), np.zeros((t, reduced.m), np.int32)
+    (order, starts), counts = group(labels, t), np.zeros((t, reduced.m), np.int32)
     add_counts(reduced.ranges_of.bits, elements[order], starts, counts)
     return counts
 
@@ -58,18 +59,18 @@ class Solved(NamedTuple):
     """What a level hands to the next."""
 
     labels: np.ndarray  # of its groups
-    border: np.ndarray  # for each group, whether it has a neighbour in another part
+    boundary: np.ndarray  # for each group, whether it has a neighbour in another part
     centres: np.ndarray  # for each part, as bits: the side of each range that most of it is on
     whole: np.ndarray  # and the ranges that do not cross it
 
 
 def _solved(
-    reduced: Reduced, standing: np.ndarray, labels: np.ndarray, border: np.ndarray
+    reduced: Reduced, representatives: np.ndarray, labels: np.ndarray, boundary: np.ndarray
 ) -> Solved:
     sizes = np.bincount(labels)[:, None]
-    counts = _counts(reduced, standing, labels, len(sizes))
+    counts = _counts(reduced, representatives, labels, len(sizes))
     patterns = 2 * counts > sizes, (counts == 0) | (counts == sizes)
-    return Solved(labels, border, *(pack([each], *each.shape) for each in patterns))
+    return Solved(labels, boundary, *(pack([each], *each.shape) for each in patterns))
 
 
 def _distances(rows: np.ndarray, row: np.ndarray) -> np.ndarray:
@@ -89,14 +90,14 @@ def _tree_of_parts(centres: np.ndarray, rng: np.random.Generator) -> list[tuple[
 
 def _settle(
     bits: np.ndarray,
-    standing: np.ndarray,
+    representatives: np.ndarray,
     labels: np.ndarray,
     quotas: np.ndarray,
     centres: np.ndarray,
     rng: np.random.Generator,
 ) -> np.ndarray | None:
     """Mend the rounding of the sizes, by passing groups on between neighbouring parts."""
-    labels, (order, _, starts) = labels.copy(), group(labels, len(quotas))
+    labels, (order, starts) = labels.copy(), group(labels, len(quotas))
     parts = np.split(order, starts[1:-1])
     for p, parent in _tree_of_parts(centres, rng):
         surplus = len(parts[p]) - quotas[p]
@@ -104,7 +105,7 @@ def _settle(
         if abs(surplus) > len(parts[giver]):
             return None
         if surplus:
-            rows = bits[standing[parts[giver]]]
+            rows = bits[representatives[parts[giver]]]
             pull = _distances(rows, centres[taker]) - _distances(rows, centres[giver])
             willing = parts[giver][np.argsort(pull, kind="stable")]
             moved, parts[giver] = np.split(willing, [abs(surplus)])
@@ -112,46 +113,45 @@ def _settle(
     return labels
 
 
-def _on_border(labels: np.ndarray, near: np.ndarray) -> np.ndarray:
+def _on_boundary(labels: np.ndarray, near: np.ndarray) -> np.ndarray:
     return (labels[near] != labels[:, None]).any(axis=1)
 
 
 def solve(reduced: Reduced, sizes: np.ndarray, effort: float, search: Search) -> np.ndarray | None:
     """Labels with these sizes; None if parts have no inside, or cannot mend the rounding."""
-    rng, bits, short = (
-        search.rng,
-        reduced.ranges_of.bits,
-        signatures(reduced.members, reduced.ranges_of, search.rng),
-    )
+    rng, bits = search.rng, reduced.ranges_of.bits
+    short = signatures(reduced.members, reduced.ranges_of, rng)
     groups = group_sizes(sizes)
     order, coarse = _tree(short, groups[0], search), None
     for each in groups:
         # The element a third of the way through a group is on no side of it in particular.
-        standing = order[np.minimum(np.arange(0, reduced.n, each) + each // 3, reduced.n - 1)]
+        representatives = order[
+            np.minimum(np.arange(0, reduced.n, each) + each // 3, reduced.n - 1)
+        ]
         quotas = _quotas(sizes, each)
         if coarse is None:
-            labels = min_weight_labels(reduced.shuffled(standing), quotas, rng)
-            free, frozen = np.ones(len(labels), bool), None
-            run = plan(len(labels), effort, tuning.ROUNDS)
+            labels = min_weight_labels(reduced.shuffled(representatives), quotas, rng)
+            free, fixed = np.ones(len(labels), bool), None
+            run = plan(len(labels), effort)
         else:
-            given, free = (np.repeat(x, tuning.STEP)[: len(standing)] for x in coarse[:2])
-            if (settled := _settle(bits, standing, given, quotas, coarse.centres, rng)) is None:
+            given, free = (np.repeat(x, tuning.STEP)[: len(representatives)] for x in coarse[:2])
+            if (
+                settled := _settle(bits, representatives, given, quotas, coarse.centres, rng)
+            ) is None:
                 return None
             labels = settled
             free |= labels != given
-            free |= outside_pattern(bits, standing, labels, coarse.centres, coarse.whole)
-            frozen = _counts(reduced, standing, np.where(free, -1, labels), len(sizes))
-            run = plan(
-                int(free.sum()), effort, tuning.LEVEL_ROUNDS, tuning.LEVEL_WORK, **tuning.LEVEL_PLAN
-            )
+            free |= outside_pattern(bits, representatives, labels, coarse.centres, coarse.whole)
+            fixed = _counts(reduced, representatives, np.where(free, -1, labels), len(sizes))
+            run = plan(int(free.sum()), effort, **tuning.LEVEL_PLAN)
 
         if len(moving := np.flatnonzero(free)):
-            near = nearest(short[standing[moving]], rng)
-            if coarse is None and _on_border(labels, near).mean() > tuning.BORDER:
+            near = nearest(short[representatives[moving]], rng)
+            if coarse is None and _on_boundary(labels, near).mean() > tuning.BOUNDARY:
                 return None
-            level = Level(reduced.shuffled(standing[moving]), quotas, near, frozen)
+            level = Level(reduced.shuffled(representatives[moving]), quotas, near, fixed)
             labels[moving] = search.run(level, labels[moving], run)
-            free[moving] = _on_border(labels[moving], near)
+            free[moving] = _on_boundary(labels[moving], near)
         if each > 1:
-            coarse = _solved(reduced, standing, labels, free)
+            coarse = _solved(reduced, representatives, labels, free)
     return labels[np.argsort(order)]

@@ -1,6 +1,6 @@
 """Pairs of elements that lie in different parts and would do well in the same one.
 
-An element with a negative label belongs to the other lane, and is passed over.
+An element with a negative label belongs to the other worker, and is passed over.
 """
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from ..kernels.jit import jit
 from ..kernels.random import Stream, below
 from ..kernels.rows import Rows
+from ..kernels.sorting import group
 
 
 @jit
@@ -34,12 +35,12 @@ def range_pairs(
     ranges: np.ndarray,
     draws: np.ndarray,
     labels: np.ndarray,
-    rivals: int,
+    tournament: int,
     stream: Stream,
 ) -> np.ndarray:
     """Draw ``draws[i]`` pairs (x, z) from sparse ``ranges[i]``, and keep those in different parts.
 
-    x gives way to any of ``rivals`` other draws whose part has fewer of the range's elements.
+    x gives way to any of ``tournament`` other draws whose part has fewer of the range's elements.
     """
     pairs, count = np.empty((draws.sum(), 2), np.int32), 0
     held, row = np.zeros(labels.max() + 1, np.int32), np.empty((len(labels), 2), np.int32)
@@ -53,7 +54,7 @@ def range_pairs(
         if size and held[row[0, 1]] < size:
             for _draw in range(draws[i]):
                 a, b = below(stream, size), below(stream, size)
-                for _rival in range(rivals):
+                for _other in range(tournament):
                     other = below(stream, size)
                     a = other if held[row[other, 1]] < held[row[a, 1]] else a
                 pairs[count, 0], pairs[count, 1] = row[a, 0], row[b, 0]
@@ -63,21 +64,9 @@ def range_pairs(
     return pairs[:count]
 
 
-@jit
 def by_parts(pairs: np.ndarray, labels: np.ndarray, t: int) -> np.ndarray:
     """The pairs, sorted by the lower of their two parts and then by the higher."""
-    keys = np.empty(len(pairs), np.uint32)
-    for higher in (True, False):
-        places = np.zeros(t + 1, np.int64)
-        for i in range(len(pairs)):
-            p, q = labels[np.uint32(pairs[i, 0])], labels[np.uint32(pairs[i, 1])]
-            keys[i] = max(p, q) if higher else min(p, q)
-            places[keys[i] + 1] += 1
-        places = np.cumsum(places)
-        out = np.empty_like(pairs)
-        for i, key in enumerate(keys):
-            at = np.uint64(places[key])
-            out[at, 0], out[at, 1] = pairs[i, 0], pairs[i, 1]
-            places[key] += 1
-        pairs = out
-    return pairs
+    p, q = labels.take(pairs).T
+    order = group(np.maximum(p, q), t)[0]
+    order = order.take(group(np.minimum(p, q).take(order), t)[0])
+    return pairs.take(order, axis=0)

@@ -15,13 +15,13 @@ from ..result import Partition
 from ..storage import Reduced
 from ..system import SetSystem
 from . import bounds, levels, tuning
-from .lanes import Level, crossings
-from .search import Search, plan, score
+from .search import Plan, Search, plan, score
 from .swap_cost import LINE
+from .workers import Level, crossings
 
 # Peak memory for each element, sparse incidence, packed count, and element that may move.
 ELEMENT_BYTES, INCIDENCE_BYTES, CELL_BYTES, MOVING_BYTES = 70, 45, 16, 250
-BAND = 16  # about BAND √(nt) elements lie near the borders of parts in the plane
+BAND = 16  # about BAND √(nt) elements lie near the boundaries of parts in the plane
 
 
 def refine(
@@ -102,27 +102,22 @@ def _dense(reduced: Reduced, labels: np.ndarray, effort: float, search: Search) 
                 return found
             labels = found if after < before else labels
     near = nearest(signatures(reduced.members, reduced.ranges_of, search.rng), search.rng)
-    run = plan(reduced.n, effort, tuning.ROUNDS)
+    run = plan(reduced.n, effort)
     return search.run(Level(reduced, sizes, near), labels, run, bounds.lower_bound(reduced, sizes))
 
 
 def _sparse(reduced: Reduced, labels: np.ndarray, effort: float, search: Search) -> np.ndarray:
     """A range crosses no more parts than it has elements, so the small ones can wait."""
-    sizes, large = np.bincount(labels), reduced.n >= tuning.SPARSE_LARGE
+    sizes, run = np.bincount(labels), _plan(reduced, effort)
     kappa = _score(reduced, labels)[0]
-    run, ignored = plan(reduced.n, effort, tuning.ROUNDS), tuning.IGNORED
-    if large:
-        run = plan(
-            reduced.n, effort, tuning.SPARSE_ROUNDS, tuning.SPARSE_WORK, **tuning.SPARSE_PLAN
-        )
-        ignored = tuning.SPARSE_IGNORED
     while True:
-        floor = int(ignored * kappa)
+        floor = int(tuning.IGNORED * kappa)
         if floor < bounds.HIGHEST:
             floor = max(floor, bounds.lower_bound(reduced, sizes))
         if kappa <= floor:
             return labels
         matter = reduced.only(reduced.sizes > floor)
+        search.weights.history = 0.0  # which was of other ranges
         labels = _best(matter, labels, min_weight_labels(matter, sizes, search.rng))
         order = np.argsort(labels, kind="stable")  # so that a part's data lie together in memory
         labels[order] = search.run(Level(matter.shuffled(order), sizes), labels[order], run, floor)
@@ -130,13 +125,15 @@ def _sparse(reduced: Reduced, labels: np.ndarray, effort: float, search: Search)
             return labels
 
 
+def _plan(reduced: Reduced, effort: float) -> Plan:
+    large = not reduced.packed and reduced.n >= tuning.SPARSE_LARGE
+    return plan(reduced.n, effort, **tuning.SPARSE_PLAN if large else {})
+
+
 def _rounds(reduced: Reduced, sizes: np.ndarray, effort: float) -> int:
     """Roughly how many rounds there will be, for the progress bar."""
-    if reduced.packed:
-        rounds = tuning.ROUNDS + tuning.LEVEL_ROUNDS * (len(levels.group_sizes(sizes)) - 1)
-    else:
-        rounds = tuning.SPARSE_ROUNDS if reduced.n >= tuning.SPARSE_LARGE else tuning.ROUNDS
-    return plan(reduced.n, effort, rounds).rounds
+    finer = len(levels.group_sizes(sizes)) - 1 if reduced.packed else 0
+    return round(_plan(reduced, effort).rounds * (1 + finer * tuning.LEVEL_PLAN["rounds"]))
 
 
 def _peak_bytes(reduced: Reduced, sizes: np.ndarray) -> int:

@@ -1,13 +1,18 @@
-"""c[p, F], the number of elements of part p in range F: in full, or hashed where most are 0."""
+"""Pin counts: c[p, F] is the number of elements of part p in range F. In full, or hashed."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.jit import inlined, jit
-from ..kernels.rows import ONE, Rows, is_packed, transpose_bits
+from ..kernels.jit import inlined, jit, leaf
+from ..kernels.rows import ONE, Rows, transpose_bits
+from ..kernels.sorting import group
+from .swap_cost import LINE
 
 EMPTY = -1
+CACHE_LINE = 16  # floats
+SCATTER = 40503  # any odd factor is collision-free in a table with a slot for each range
 BYTES = np.uint64(0x0101010101010101)
 
 
@@ -18,7 +23,7 @@ class Parts(NamedTuple):
     order: np.ndarray  # the elements, part by part
     places: np.ndarray  # for each element, where it is in ``order``
     starts: np.ndarray  # where each part begins in ``order``, and n
-    sizes: np.ndarray  # of each part, with any elements that are frozen and so not in ``order``
+    sizes: np.ndarray  # of each part, with any elements that are fixed and so not in ``order``
     first: np.ndarray  # ``steps[first[p] + c]``: the cost, in p, of a count c falling and rising
     spares: np.ndarray  # for each part, an element that was lately cheap to give away
 
@@ -38,36 +43,27 @@ class Hashes(NamedTuple):
     room: np.ndarray  # how many more ranges each table can take
 
 
-@jit
-def pack_columns(members: Rows, ranges: np.ndarray, n: int, words: int) -> np.ndarray:
-    """For each of n elements, which of some ``ranges`` hold it, as so many words of bits."""
-    bits = np.zeros((n, words), np.uint64)
-    if is_packed(members):
-        short = transpose_bits(members.bits, ranges, n)
-        for x in range(n):
-            for w in range(short.shape[1]):
-                bits[x, w] = short[x, w]
-        return bits
-    for i, f in enumerate(ranges):
-        for x in members.indices[members.starts[f] : members.starts[f + 1]]:
-            bits[x, i // 64] |= ONE << np.uint64(i % 64)
+def new_parts(labels: np.ndarray, sizes: np.ndarray, first: np.ndarray) -> Parts:
+    (order, starts), places = group(labels, len(sizes)), np.empty(len(labels), np.int32)
+    places[order] = np.arange(len(order), dtype=np.int32)
+    return Parts(labels, order, places, starts, sizes, first, np.zeros(len(sizes), np.int32))
+
+
+def pack_columns(members: Rows, ranges: np.ndarray, n: int) -> np.ndarray:
+    """For each of n elements, which of some ``ranges`` hold it, as whole lines of bits."""
+    bits = np.zeros((n, -(-len(ranges) // LINE) * LINE // 64), np.uint64)
+    if len(members.bits):
+        bits[:, : -(-len(ranges) // 64)] = transpose_bits(members.bits, ranges, n)
+    else:
+        _pack_lists(members, ranges, bits)
     return bits
 
 
-@jit
-def group(labels: np.ndarray, t: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The ``order``, ``places`` and ``starts`` of ``Parts``."""
-    starts = np.zeros(t + 1, np.int64)
-    for p in labels:
-        starts[p + 1] += p >= 0
-    starts = np.cumsum(starts)
-    order, places = np.empty(starts[t], np.int32), np.empty(len(labels), np.int32)
-    ends = starts.copy()
-    for x, p in enumerate(labels):
-        if p >= 0:
-            order[ends[p]], places[x] = x, ends[p]
-            ends[p] += 1
-    return order, places, starts
+@leaf
+def _pack_lists(members: Rows, ranges: np.ndarray, bits: np.ndarray) -> None:
+    for i, f in enumerate(ranges):
+        for x in members.indices[members.starts[f] : members.starts[f + 1]]:
+            bits[x, i // 64] |= ONE << np.uint64(i % 64)
 
 
 @jit
@@ -88,18 +84,23 @@ def add_counts(bits: np.ndarray, order: np.ndarray, starts: np.ndarray, counts: 
                     counts[p, 64 * w + i] += np.uint8(sums[w, i % 8] >> np.uint64(i - i % 8))
 
 
-@jit
-def fill_table(counts: np.ndarray, k: int, parts: Parts, steps: np.ndarray) -> Table:
-    """The table for these counts, with room for k ranges."""
-    t, used = counts.shape
-    space = np.zeros(2 * t * k + 16, np.float32)
-    skip = -np.int64(space.ctypes.data // 4) % 16  # so that no block spans two cache lines
-    slopes = space[skip : skip + 2 * t * k].reshape(t, 2, k)
-    for p in range(t):
-        for f in range(used):
-            at = np.uint64(parts.first[p] + counts[p, f])
+def fill_table(counts: np.ndarray, parts: Parts, steps: np.ndarray) -> Table:
+    """The table for these counts. No block of its slopes spans two cache lines."""
+    shape = len(counts), 2, -(-counts.shape[1] // LINE) * LINE
+    space = np.zeros(math.prod(shape) + CACHE_LINE, np.float32)
+    skip = -space.ctypes.data // space.itemsize % CACHE_LINE
+    table = Table(counts, space[skip : skip + math.prod(shape)].reshape(shape))
+    _fill_slopes(table, parts.first, steps)
+    return table
+
+
+@leaf
+def _fill_slopes(table: Table, first: np.ndarray, steps: np.ndarray) -> None:
+    counts, slopes = table
+    for p in range(len(counts)):
+        for f in range(counts.shape[1]):
+            at = np.uint64(first[p] + counts[p, f])
             slopes[p, 0, f], slopes[p, 1, f] = steps[at, 0], steps[at, 1]
-    return Table(counts, slopes)
 
 
 @inlined
@@ -123,7 +124,7 @@ def slot(hashes: Hashes, p: int, f: int) -> np.uint64:
     """Where c[p, f] is, or the empty slot where it would go."""
     begin = hashes.starts[p]
     mask = hashes.starts[p + 1] - begin - 1
-    i = f * 40503 & mask  # any odd factor is collision-free in a table with a slot for each range
+    i = f * SCATTER & mask
     while True:
         held = hashes.entries[np.uint64(begin + i), 0]
         if (held == f) | (held == EMPTY):

@@ -24,6 +24,7 @@ import papermill
 import yaml
 
 import lowcross as lc
+from lowcross.kernels.compiling import NOTICE
 
 ROOT = Path(__file__).resolve().parents[1]
 RUN, STAGE, HTML = (ROOT / "_build" / name for name in ("executed", "source", "html"))
@@ -50,6 +51,8 @@ def clean(notebook: Any) -> None:
         tags = set(cell.metadata.get("tags", []))
         if tags & FOLDED:  # JupyterLab folds them too
             cell.metadata["jupyter"] = {"source_hidden": True, "outputs_hidden": "solution" in tags}
+        if "outputs" in cell:
+            cell.outputs = [x for x in cell.outputs if x.get("text", "").strip() != NOTICE]
         for output in cell.get("outputs", []):
             if output.get("name") == "stderr":
                 raise RuntimeError(f"this cell wrote to stderr:\n{cell.source}\n\n{output.text}")

@@ -13,6 +13,7 @@ import pytest
 
 import lowcross as lc
 from lowcross._support import interrupts
+from lowcross.kernels.compiling import NOTICE
 from lowcross.kernels.random import new_stream, uniform
 
 # A job that a shell started in the background ignores SIGINT.
@@ -37,7 +38,7 @@ def python(*pieces, **environment):
     code = "\n".join(map(textwrap.dedent, [LISTEN, *pieces]))
     command, environment = [sys.executable, "-c", code], os.environ | environment
     run = subprocess.run(command, capture_output=True, text=True, env=environment)
-    assert (run.returncode, run.stderr) == (0, "")
+    assert run.returncode == 0 and run.stderr in ("", NOTICE + "\n")
     return run.stdout.strip()
 
 

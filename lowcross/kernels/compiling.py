@@ -5,8 +5,7 @@ each function that calls it. Here only a kernel that Python calls goes that far.
 """
 
 import gc
-import os
-import sys
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -17,6 +16,8 @@ from numba import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.registry import CPUDispatcher
+
+NOTICE = "lowcross is compiling its inner loops. That takes some seconds, and only the first time."
 
 
 class _Unfinished(JITCodeLibrary):
@@ -68,9 +69,8 @@ def no_collection() -> Iterator[None]:
 
 @cache
 def _announce() -> None:
-    """Say once that the wait is no hang. Like the progress bars, ``TQDM_DISABLE=1`` hides it."""
-    if not os.environ.get("TQDM_DISABLE") and sys.stderr:
-        print("lowcross is compiling, for some seconds. Later runs reuse it.", file=sys.stderr)
+    """Say once that the wait is no hang."""
+    logging.getLogger("lowcross").warning(NOTICE)
 
 
 class AnnouncedCompiler(Compiler):

@@ -111,7 +111,7 @@ def _sparse(reduced: Reduced, labels: np.ndarray, effort: float, search: Search)
     sizes, run = np.bincount(labels), _plan(reduced, effort)
     kappa = _score(reduced, labels)[0]
     while True:
-        floor = int(tuning.IGNORED * kappa)
+        floor = int(tuning.IGNORED * kappa) if reduced.n >= tuning.SPARSE_LARGE else 0
         if floor < bounds.HIGHEST:
             floor = max(floor, bounds.lower_bound(reduced, sizes))
         if kappa <= floor:

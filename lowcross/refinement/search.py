@@ -31,16 +31,17 @@ class Plan(NamedTuple):
 
     rounds: int
     work: float  # in each round
-    begin: float  # the share of the schedule that it skips
+    begin: float = 0.0  # the share of the schedule that it skips
+    cooling: float = 1.0  # the temperature scale
 
 
-def plan(n: int, effort: float, rounds: float = 1, work: float = 1, begin: float = 0) -> Plan:
+def plan(n: int, effort: float, rounds: float = 1, work: float = 1, **rest: float) -> Plan:
     """A run over n elements, with these shares of the usual rounds and work."""
     counted = np.clip(n, tuning.FEWEST_ELEMENTS, tuning.SMALL)
     counted *= max(1, n / tuning.MEDIUM) ** tuning.GROWTH
     total = effort * work * tuning.ELEMENT_WORK * counted
     rounds = max(2, rounds * tuning.ROUNDS * effort**tuning.ROUNDS_POWER, total / ROUND_WORK)
-    return Plan(round(rounds), total / rounds, begin)
+    return Plan(round(rounds), total / rounds, **rest)
 
 
 def score(kappa: np.ndarray) -> tuple[int, int]:
@@ -71,7 +72,7 @@ class Search:
             unit = math.sqrt(least[0] / tuning.KAPPA_UNIT)
             w, growth = self.weights.update(kappa, unit, share, 1 / plan.rounds)
             energy = (w * np.maximum(kappa, 1)).sum() / level.sizes.sum()
-            temperature = geometric(tuning.TEMPERATURE, share) * energy
+            temperature = plan.cooling * geometric(tuning.TEMPERATURE, share) * energy
             active, w, bits = ranges.choose(w / temperature, share, self.rng)
             costs = prices.costs(w, growth, geometric(tuning.EXPONENT, share))
             quota = plan.work / workers

@@ -21,7 +21,6 @@ ROUNDS, ROUNDS_POWER = 180, 0.35  # the weights need many rounds, so these grow 
 ACTIVE = 512, 4096  # the most ranges that a packed round samples; late rounds need the light ones
 TOURNAMENT = 5  # draws for the element that leaves a part in which its range has few
 NEAR_PARTNER = 0.6  # the chance that a partner comes from the same boundary, for large parts
-IGNORED = 0.5  # a sparse range no larger than this share of κ is left out, which saves time
 
 # A large dense system is solved from coarse to fine, in less time and to a lower κ.
 LARGE = 20_000  # elements
@@ -31,6 +30,7 @@ STEP = 4  # a group's children
 
 # Runs that only polish, as ``search.plan`` takes them: a finer level, and a large sparse system,
 # which has much to set up in each round and too little work an element to recover from melting.
-LEVEL_PLAN = {"rounds": 0.17, "work": 0.4, "begin": 0.9}
-SPARSE_PLAN = {"rounds": 0.35, "work": 1.8, "begin": 0.6}
+LEVEL_PLAN = {"rounds": 0.17, "work": 0.4, "begin": 0.6, "cooling": 0.25}
+SPARSE_PLAN = {"rounds": 0.4, "work": 2.0, "begin": 0.3, "cooling": 0.4}
 SPARSE_LARGE = 100_000  # elements
+IGNORED = 0.71  # there, ranges no larger than this share of κ are left out, which are most

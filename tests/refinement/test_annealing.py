@@ -3,24 +3,26 @@
 from types import SimpleNamespace
 
 import numpy as np
-import oracles
 import pytest
 
 import lowcross as lc
+from lowcross.kernels.jit import leaf
 from lowcross.kernels.neighbours import NEIGHBOURS, halve_rows, nearest
 from lowcross.kernels.random import new_stream
+from lowcross.kernels.sorting import group
 from lowcross.refinement.annealing import Prices, anneal_packed, anneal_sparse
 from lowcross.refinement.pairs import by_parts, near_pairs, range_pairs
-from lowcross.refinement.search import sample
-from lowcross.refinement.tallies import (
-    Parts,
+from lowcross.refinement.pin_counts import (
     add_counts,
     count_hashed,
     fill_hashes,
-    group,
+    fill_table,
+    new_parts,
     pack_columns,
     slot,
 )
+from lowcross.refinement.search import sample
+from lowcross.refinement.swap_cost import packed_cost, plain_cost
 from lowcross.storage import pack, to_csr
 
 SIZES = [300, 1, 2, 40, 40, 17]  # the first overflows a byte
@@ -29,12 +31,12 @@ SIZES = [300, 1, 2, 40, 40, 17]  # the first overflows a byte
 def make(storage, m, density):
     rng, sizes = np.random.default_rng(m), np.array(SIZES)
     a = rng.random((m, sum(SIZES))) < density
-    reduced, prices = lc.SetSystem.from_matrix(a, storage=storage).reduced, Prices(sizes, 0.5)
+    reduced, prices = lc.SetSystem.from_matrix(a, storage=storage).reduced, Prices(sizes)
     labels = rng.permutation(np.repeat(range(len(SIZES)), SIZES)).astype(np.int32)
-    parts = Parts(labels, *group(labels, len(SIZES)), sizes, prices.first, np.zeros_like(labels))
+    parts = new_parts(labels, sizes, prices.first)
 
-    def costs(w, growth, room=99):
-        return prices.costs(w, growth, np.full(len(w), room))
+    def costs(w, growth):
+        return prices.costs(w, growth, 0.5)
 
     search = SimpleNamespace(reduced=reduced, parts=parts, rng=rng, costs=costs)
     return search, to_csr(reduced.members, reduced.n).toarray(), rng
@@ -51,7 +53,7 @@ def phi(a, labels, exponent):
 
 def tallied(search):
     reduced, parts = search.reduced, search.parts
-    bits = pack_columns(reduced.members, np.arange(reduced.m), reduced.n, -(-reduced.m // 512) * 8)
+    bits = pack_columns(reduced.members, np.arange(reduced.m), reduced.n)
     table = np.zeros((len(SIZES), reduced.m), np.int32)
     add_counts(bits, parts.order, parts.starts, table)
     return bits, table
@@ -61,9 +63,10 @@ def anneal(search, pairs, costs, limit=10**9):
     reduced, parts = search.reduced, search.parts
     task = parts, np.array(pairs, np.int32), costs, limit, new_stream(search.rng)
     if reduced.packed:
-        return anneal_packed(*tallied(search), *task)
+        bits, c = tallied(search)
+        return anneal_packed(bits, fill_table(c, parts, costs.steps), *task)
     hashes = fill_hashes(reduced.ranges_of, reduced.m, parts)
-    outcome = anneal_sparse(reduced.ranges_of, hashes, *task)
+    outcome = anneal_sparse(reduced.ranges_of, hashes, *task, np.full(reduced.m, -1, np.int32))
     c = tallied(search)[1]
     crossings = ((c > 0) & (c < parts.sizes[:, None])).sum(axis=0)
     assert np.array_equal(count_hashed(hashes, parts, reduced.m), crossings)
@@ -88,17 +91,43 @@ def test_counts(storage, m, density):
 
 
 @systems
-def test_an_accepted_swap_reports_its_true_cost(storage, m, density):
+def test_a_swap_is_made_just_if_its_true_cost_is_negative(storage, m, density):
+    """At no temperature, and with a spare that is the only partner that the pair offers."""
     search, a, rng = make(storage, m, density)
-    labels, w, uphill_swaps = search.parts.labels, rng.uniform(0.001, 0.01, len(a)), 0
-    for pair in rng.integers(len(labels), size=(150, 1, 2)):
-        before = w @ phi(a, labels, 0.5)
-        reported = anneal(search, pair, search.costs(w, 1.0))[1]
-        added = max(w @ phi(a, labels, 0.5) - before, 0)
-        uphill_swaps += added > 0
-        # The report is a mean over one trial or two.
-        assert min(abs(reported - added), abs(2 * reported - added)) < 1e-5
-    assert uphill_swaps > 3
+    parts, w, made = search.parts, rng.uniform(1e5, 1e6, len(a)), 0
+    for x in rng.integers(len(parts.labels), size=150):
+        y = parts.order[parts.starts[1]]  # part 1 has one element
+        swapped = parts.labels.copy()
+        swapped[[x, y]] = swapped[[y, x]]
+        cost = w @ (phi(a, swapped, 0.5) - phi(a, parts.labels, 0.5))
+        anneal(search, [[x, y]], search.costs(w, 1.0))
+        if abs(cost) > 100:
+            assert np.array_equal(parts.labels, swapped) == (cost < 0)
+            made += cost < 0
+        if parts.labels[y] == 1:  # move on to another lone element all the same
+            search.parts = parts = new_parts(swapped, parts.sizes, parts.first)
+    assert made > 3
+
+
+def test_the_vector_cost_is_the_plain_one_and_the_true_one():
+    search, a, rng = make("packed", 700, 0.3)
+    parts, w = search.parts, rng.random(len(a))
+    (bits, c), costs = tallied(search), search.costs(w, 1.0)
+    slopes = fill_table(c, parts, costs.steps).slopes
+    compiled = leaf(lambda b, x, y, slopes, p, q, w: packed_cost(b, x, y, slopes, p, q, w))
+    for x, y in rng.integers(len(bits), size=(60, 2)):
+        (p, q), swapped = parts.labels[[x, y]], parts.labels.copy()
+        swapped[[x, y]] = q, p
+        true = w @ (phi(a, swapped, 0.5) - phi(a, parts.labels, 0.5))
+        for cost in (compiled, plain_cost) if p != q else ():
+            assert cost(bits, x, y, slopes, p, q, costs.w) == pytest.approx(true, abs=1e-4)
+
+
+def test_the_counting_sort_is_stable_and_leaves_out_negative_keys():
+    keys = np.random.default_rng(0).integers(-1, 7, size=200, dtype=np.int32)
+    order, starts = group(keys, 9)
+    assert order.tolist() == [i for i in np.argsort(keys, kind="stable") if keys[i] >= 0]
+    assert starts.tolist() == [np.isin(keys, range(k)).sum() for k in range(10)]
 
 
 @systems
@@ -124,20 +153,10 @@ def test_a_long_round_keeps_its_books(storage, m, density, weight):
 
 
 @systems
-def test_no_range_takes_more_than_its_room(storage, m, density):
-    search, a, rng = make(storage, m, density)
-    labels, start = search.parts.labels, search.parts.labels.copy()
-    costs = search.costs(np.full(len(a), 1e-6), 1.0, room=0)
-    anneal(search, rng.integers(len(start), size=(3000, 2)), costs)
-    before, after = (np.array(oracles.crossings(oracles.as_sets(a), x)) for x in (start, labels))
-    assert (after <= before).all() and np.array_equal(costs.room, before - after)
-
-
-@systems
 def test_a_round_stops_at_its_limit(storage, m, density):
     search, a, rng = make(storage, m, density)
     pairs, costs = rng.integers(sum(SIZES), size=(10**5, 2)), search.costs(np.ones(len(a)), 1.0)
-    assert 10**5 < anneal(search, pairs, costs, limit=10**5)[0] < 1.1 * 10**5
+    assert 10**5 < anneal(search, pairs, costs, limit=10**5) < 1.1 * 10**5
 
 
 def test_nearest_finds_most_true_neighbours_and_no_twins():

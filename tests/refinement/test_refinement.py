@@ -122,11 +122,11 @@ def test_a_round_is_short_whatever_the_effort(monkeypatch):
     """A round goes on to its end after Ctrl-C. A billion units of work are a second or two."""
     asked = []
 
-    def first_lane(level, todo, *rest):
+    def first_worker(level, todo, *rest):
         asked.append(todo.limit)
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(search, "run_lane", first_lane)
+    monkeypatch.setattr(search, "work_on", first_worker)
     with pytest.raises(KeyboardInterrupt):
         lc.refine(lc.generators.grid(4096, seed=0), np.arange(4096) % 16, effort=1e7, threads=1)
     assert 0 < asked[0] < 10**9
@@ -157,13 +157,13 @@ def test_the_lower_bound_holds(storage, a, t):
 
 def test_no_round_is_run_when_kappa_cannot_fall(monkeypatch):
     system = lc.SetSystem.from_sets(nx.grid_2d_graph(30, 30).edges)
-    monkeypatch.setattr(search, "run_lane", None)
+    monkeypatch.setattr(search, "work_on", None)
     assert lc.refine(system, np.arange(system.n) % 9, seed=0).crossing_number == 2
 
 
 @pytest.fixture
 def everything_is_large(monkeypatch):
-    for name, value in {"LARGE": 0, "SPARSE_LARGE": 0, "COARSEST": 1, "BORDER": 1}.items():
+    for name, value in {"LARGE": 0, "SPARSE_LARGE": 0, "COARSEST": 1, "BOUNDARY": 1}.items():
         monkeypatch.setattr(tuning, name, value)
 
 

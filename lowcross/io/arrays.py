@@ -11,7 +11,6 @@ import numpy as np
 from scipy import sparse
 
 from ..storage import ITEM_BYTES
-from .options import Options
 from .source import FileError, Source
 
 _DAMAGE = (ValueError, TypeError, KeyError, EOFError, OSError, SyntaxError, RuntimeError)
@@ -86,9 +85,9 @@ def as_sparse(source: Source) -> sparse.csr_array:
     return sparse.csr_array(array.astype(np.float32) if array.dtype == np.float16 else array)
 
 
-def dense(source: Source, options: Options) -> np.ndarray:
+def dense(source: Source) -> np.ndarray:
     """The chosen columns of an array that is not sparse."""
-    array, columns = load(source), options.columns
+    array, columns = load(source), source.columns
     if sparse.issparse(array):
         raise source.error('a sparse matrix needs format="incidence" or format="adjacency"')
     if columns is not None and not all(j in range(array.shape[1]) for j in columns):
@@ -96,9 +95,9 @@ def dense(source: Source, options: Options) -> np.ndarray:
     return array if columns is None else array[:, columns]
 
 
-def pairs(source: Source, options: Options) -> np.ndarray:
+def pairs(source: Source) -> np.ndarray:
     """Two columns of ids."""
-    array = dense(source, options)
+    array = dense(source)
     if array.shape[1] != 2 or not len(array) or (array != array.round()).any():
         raise source.error("expected two columns of whole numbers (columns= chooses them)")
     return array.astype(np.int64) if array.dtype.kind in "bf" else array

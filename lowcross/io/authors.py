@@ -9,7 +9,6 @@ from scipy import sparse
 
 from ..memory import require
 from ..system import SetSystem
-from .options import Options
 from .source import Source, shown
 from .table import NUMBER
 
@@ -22,7 +21,7 @@ def fits(text: str) -> bool:
     return "sets" in text.lower() and _DIVIDER.search(text) is not None
 
 
-def read(source: Source, options: Options | None = None) -> SetSystem:
+def read(source: Source) -> SetSystem:
     """The system, with elements and ranges numbered from 0."""
     source.reserve(_COPIES * len(source.text))
     rows = [(line, bare) for line, text in source.lines() if (bare := text.rstrip(", \t"))]

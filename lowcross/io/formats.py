@@ -6,12 +6,11 @@ well it fits. A sure one wins, and otherwise the first in the table that is like
 
 import re
 from collections.abc import Callable
-from dataclasses import replace
+from contextlib import suppress
 from typing import NamedTuple
 
 from ..system import SetSystem
 from . import authors, counted, hif, lists, matrices, networks, pairs, points
-from .options import Options
 from .profile import Fit, Verdict
 from .source import FileError, Source
 
@@ -20,135 +19,71 @@ HEAD = 20_000  # characters that are searched for a format's mark
 
 class Format(NamedTuple):
     meaning: str  # in words that can follow "read as"
-    read: Callable[[Source, Options], SetSystem]
-    test: Callable[[Source, Options], Verdict] | None = None
-    takes: tuple[str, ...] = ()  # of the arguments that not all formats take
-    suffixes: tuple[str, ...] = ()
-    mark: str | None = None  # a pattern in the first lines
+    read: Callable[[Source], SetSystem]
+    test: Callable[[Source], Verdict] | None = None
+    takes: str = ""  # of the arguments that not all formats take
 
 
-_TABLE = ("header", "columns", "delimiter")
-_LISTS = ("header", "delimiter")
-_GRAPH = ("radius",)
-_BALLS = "with a range for each node: all nodes within distance {radius}"
+_LISTS, _TABLE = "header delimiter", "header delimiter columns"
+_GRAPHS, _TURNED = f"{_TABLE} radius", f"{_TABLE} transpose"
 
 FORMATS = {
-    "adjacency": Format(
-        f"a graph's adjacency matrix, {_BALLS}",
-        matrices.read,
-        matrices.test_adjacency,
-        _TABLE + _GRAPH,
-    ),
-    "incidence": Format(
-        "an incidence matrix, with a row for each range and a column for each element",
-        matrices.read,
-        matrices.test_incidence,
-        (*_TABLE, "transpose"),
-    ),
-    "metis": Format(f"a METIS graph, {_BALLS}", counted.read_metis, counted.test_metis, _GRAPH),
-    "hmetis": Format(
-        "an hMETIS hypergraph: two counts, then a range on each line",
-        counted.read_hmetis,
-        counted.test_hmetis,
-        suffixes=(".hgr", ".hmetis"),
-        mark=r"\A% format: hmetis\s*$",
-    ),
-    "set_cover": Format(
-        "an OR-Library set cover problem, with its rows as ranges",
-        counted.read_set_cover,
-        counted.test_set_cover,
-    ),
-    "sets": Format(
-        "one range on each line", lists.read, lists.test, _LISTS, mark=r"\A# format: sets\s*$"
-    ),
-    "points": Format(
-        "a table of points, with random {family} as ranges", points.read, points.test, _TABLE
-    ),
+    "adjacency": Format("an adjacency matrix", matrices.read, matrices.test_adjacency, _GRAPHS),
+    "incidence": Format("a matrix with a row a range", matrices.read, matrices.test, _TURNED),
+    "metis": Format("a METIS graph", counted.read_metis, counted.test, "radius"),
+    "hmetis": Format("hMETIS: two counts, then a range a line", counted.read_hmetis, counted.test),
+    "set_cover": Format("OR-Library's set cover", counted.read_set_cover, counted.test),
+    "sets": Format("one range on each line", lists.read, lists.test, _LISTS),
+    "points": Format("a table of points", points.read, points.test, _TABLE),
     "memberships": Format(
-        "a membership table, whose rows are (range, element)",
-        pairs.read,
-        pairs.test,
-        (*_TABLE, "transpose"),
+        "a membership table of (range, element)", pairs.read, pairs.test, _TURNED
     ),
-    "edges": Format(f"an edge list, {_BALLS}", pairs.read, pairs.test, _TABLE + _GRAPH),
+    "edges": Format("an edge list", pairs.read, pairs.test, _GRAPHS),
     "named_sets": Format(
-        "a range's name and then its elements on each line", lists.read, lists.test, _LISTS
+        "a range's name and elements on each line", lists.read, lists.test, _LISTS
     ),
-    "gmt": Format(
-        "a range's name, a description and then its elements on each line",
-        lists.read_gmt,
-        lists.test,
-        suffixes=(".gmt",),
-        mark=r"\A[^\t\r\n]*\tlowcross \{",
-    ),
-    "adjlist": Format(
-        f"a node and then its neighbours on each line, {_BALLS}",
-        lists.read,
-        lists.test,
-        _LISTS + _GRAPH,
-        suffixes=(".adjlist",),
-    ),
-    "dimacs": Format(
-        "a DIMACS or PACE file: a hypergraph's sets, or a graph's balls of radius {radius}",
-        counted.read_dimacs,
-        takes=_GRAPH,
-        mark=r"\A(?:\s*[c%#][^\r\n]*[\r\n])*+\s*p[ \t]+[A-Za-z_]+[ \t]+\d+[ \t]+\d+",
-    ),
-    "hif": Format(
-        "a HIF hypergraph, with its edges as ranges",
-        hif.read,
-        suffixes=(".hif", ".json"),
-        mark=r'\A\s*\{\s*"',
-    ),
-    "gml": Format(
-        f"a GML graph, {_BALLS}",
-        networks.read_gml,
-        takes=_GRAPH,
-        suffixes=(".gml",),
-        mark=r"^\s*graph\s*\[\s*(?:\]|[#A-Za-z])",
-    ),
-    "graphml": Format(
-        f"a GraphML graph, {_BALLS}",
-        networks.read_graphml,
-        takes=_GRAPH,
-        suffixes=(".graphml",),
-        mark=r"<graphml\b",
-    ),
-    "pajek": Format(
-        f"a Pajek network, {_BALLS}",
-        networks.read_pajek,
-        takes=_GRAPH,
-        mark=r"(?i)^\s*\*vertices\s+\d",
-    ),
+    "gmt": Format("a name, a description and elements on each line", lists.read_gmt, lists.test),
+    "adjlist": Format("lists of neighbours", lists.read, lists.test, f"{_LISTS} radius"),
+    "dimacs": Format("a DIMACS or PACE file", counted.read_dimacs, takes="radius"),
+    "hif": Format("a HIF hypergraph, with its edges as ranges", hif.read),
+    "gml": Format("a GML graph", networks.read_gml, takes="radius"),
+    "graphml": Format("a GraphML graph", networks.read_graphml, takes="radius"),
+    "pajek": Format("a Pajek network", networks.read_pajek, takes="radius"),
     "authors": Format("a set system in the format of the paper's programs", authors.read),
 }
+MARKS = {  # patterns in the first lines
+    "hmetis": r"\A% format: hmetis\s*$",
+    "sets": r"\A# format: sets\s*$",
+    "gmt": r"\A[^\t\r\n]*\tlowcross \{",
+    "dimacs": r"\A(?:\s*[c%#][^\r\n]*[\r\n])*+\s*p[ \t]+[A-Za-z_]+[ \t]+\d+[ \t]+\d+",
+    "hif": r'\A\s*\{\s*"',
+    "gml": r"^\s*graph\s*\[\s*(?:\]|[#A-Za-z])",
+    "graphml": r"<graphml\b",
+    "pajek": r"(?i)^\s*\*vertices\s+\d",
+}
+SUFFIXES = {f".{name}": name for name in ("hmetis", "gmt", "adjlist", "hif", "gml", "graphml")}
+SUFFIXES |= {".hgr": "hmetis", ".json": "hif"}
 
 
 def marked(source: Source) -> str | None:
     """The format that the file itself names."""
-    head = source.text[:HEAD]
-    for name, format in FORMATS.items():
-        if format.mark and re.search(format.mark, head, re.MULTILINE):
+    for name, mark in MARKS.items():
+        if re.search(mark, source.text[:HEAD], re.MULTILINE):
             return name
     if authors.fits(source.text):  # its mark comes after all the points
         return "authors"
-    if not matrices.is_no_table(source):
-        return next((x for x, format in FORMATS.items() if source.suffix in format.suffixes), None)
-    return None
+    return None if matrices.is_no_table(source) else SUFFIXES.get(source.suffix)
 
 
-def verdicts(source: Source, options: Options) -> dict[str, Verdict]:
-    """The formats that fit an unmarked file and take these arguments, in order."""
+def verdicts(source: Source) -> dict[str, Verdict]:
+    """The formats that fit an unmarked file and take its arguments, in order."""
     found = {}
     for name in ("adjacency", "incidence") if matrices.is_no_table(source) else FORMATS:
-        test, takes = FORMATS[name].test, {*FORMATS[name].takes, "radius"}
-        if test and set(options.given()) <= takes:
-            try:
-                verdict = test(source.scratch(), replace(options, format=name, family=None, m=None))
-            except (FileError, MemoryError):  # a wrong reading can take any number for a count
-                continue
-            found |= {name: verdict} if verdict.fit else {}
-    return found
+        _, _, test, takes = FORMATS[name]
+        if test and set(source.given()) <= {*takes.split(), "radius"}:
+            with suppress(FileError, MemoryError):  # a wrong reading takes any number for a count
+                found[name] = test(source.trial(name))
+    return {name: verdict for name, verdict in found.items() if verdict.fit}
 
 
 def best(found: dict[str, Verdict]) -> str | None:

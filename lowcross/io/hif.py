@@ -4,21 +4,17 @@ import json
 import re
 from typing import Any
 
-import numpy as np
-from scipy import sparse
-
 from ..system import SetSystem
 from . import manifest
-from .options import Options
+from .building import ones
 from .source import Source, shown
 
 _CHARACTER_BYTES, _RECORD_BYTES = 2, 330  # the peak memory of a reading
 _SECTIONS = {"nodes": ("node",), "edges": ("edge",), "incidences": ("edge", "node")}
 
 
-def read(source: Source, options: Options) -> SetSystem:
+def read(source: Source) -> SetSystem:
     """The system, with elements and ranges in the order in which the file first names them."""
-    source.need_text()
     source.reserve(_CHARACTER_BYTES * len(source.text) + _RECORD_BYTES * source.text.count("{"))
     try:
         document = json.loads(source.text)
@@ -60,8 +56,7 @@ def read(source: Source, options: Options) -> SetSystem:
         raise source.error("this is valid HIF, but it has no elements (nodes)")
     if unused:
         source.note(f"these fields are not used: {shown(sorted(unused))}")
-    ones = np.ones(len(pairs) // 2, bool)
-    a = sparse.coo_array((ones, (pairs[::2], pairs[1::2])), shape=(len(edges), len(nodes)))
+    a = ones(pairs[::2], pairs[1::2], (len(edges), len(nodes)))
     metadata = document.get("metadata")
     ours = metadata.get("lowcross") if isinstance(metadata, dict) else None
     return manifest.restore(source, ours if isinstance(ours, dict) else {}, a, nodes, edges)

@@ -3,13 +3,12 @@
 import re
 
 import numpy as np
-from scipy import sparse
 
 from ..system import SetSystem
 from . import manifest
+from .building import graph, ones
 from .heading import find_heading
 from .names import INTEGER, identify, is_whole, unescape
-from .options import Options
 from .profile import WEIGHTED, Fit, Profile, Verdict
 from .source import Source, shown
 from .table import NUMBER, SAMPLE, Table, reserve_cells
@@ -23,19 +22,21 @@ _HEADING = 3  # the most rows that a title and a header take
 _FEW = 6  # under this many pairs, a title or a count above them may well be a set
 
 
-def split(source: Source, delimiter: str | None) -> Table:
+def split(source: Source) -> Table:
     """The rows. Most may hold one name, so a delimiter counts wherever it occurs."""
+    if source.delimiter:
+        return Table.of(source)
     marked = any(mark in source.text for mark in '"#%')
     bare = _NOT_DATA.sub("_" * ('"' in source.text), source.text) if marked else source.text
-    if delimiter is None and manifest.find(source) is not None and re.search("_,|,_", bare):
+    if manifest.find(source) is not None and re.search("_,|,_", bare):
         return Table.of(source, ",")  # as we write text
-    if delimiter is None and not _NOT_NUMERIC.search(bare):
+    if not _NOT_NUMERIC.search(bare):
         gaps = [x for x in " \t,;" if x in bare] or [" "]
         if len(gaps) > 1:
             return Table(source, " ", source.text.replace(",", " ").replace(";", " "))
         return Table.of(source, gaps[0])
-    table = Table.of(source, delimiter)
-    if delimiter is None and table.delimiter == " ":
+    table = Table.of(source)
+    if table.delimiter == " ":
         words = not re.search(r"[0-9] +[0-9]", bare[-_TAIL:])  # between numbers, a space separates
         for other in "\t,;" if words else ",;":
             if re.search(rf"{other} *[^\s{other}]", bare):
@@ -43,27 +44,24 @@ def split(source: Source, delimiter: str | None) -> Table:
     return table
 
 
-def _table(source: Source, options: Options) -> Table:
-    table = split(source, options.delimiter)
+def _table(source: Source) -> Table:
+    table = split(source)
     for line, comment in table.comments:
         if re.match(r"[#%]\w", comment):
             source.note(f"skipped as a comment; if {shown(comment[:20])} is a name, quote it", line)
             break
-    heading = _heading_rows(source, options)
-    if heading and not options.header:
+    heading = _heading_rows(source)
+    if heading and not source.header:
         text = shown(" ".join(table.row(0)))
         source.note(f"skipped {text} as a heading (header=False keeps it)", table.lines[0])
-    table.skip(heading)
-    if not len(table):
-        raise source.error("there is a header but no data")
-    return table
+    return table[heading:]
 
 
-def _heading_rows(source: Source, options: Options) -> int:
+def _heading_rows(source: Source) -> int:
     """Any row can be a list, so a heading counts only if asked for, or if just numbers follow."""
-    if options.header is not None or options.format != "sets" or manifest.find(source) is not None:
-        return int(bool(options.header))
-    whole = Table.of(source.scratch(), options.delimiter)
+    if source.header is not None or source.format != "sets" or manifest.find(source) is not None:
+        return int(bool(source.header))
+    whole = Table.of(source.trial(None))
     titles, header, _ = find_heading(whole, None)
     rows = titles + bool(header)
     if not 0 < rows <= min(_HEADING, (len(whole) - 1) // 2):
@@ -84,23 +82,22 @@ def _is_value(cell: str) -> bool:
     return bool(fraction) or cell.startswith("{")
 
 
-def test(source: Source, options: Options) -> Verdict:
+def test(source: Source) -> Verdict:
     """For "sets", "named_sets", "gmt" and "adjlist". Rows that are all pairs are no lists."""
-    profile, table = Profile.of(source, options), Table.of(source, options.delimiter)
-    table.skip(_heading_rows(source, options))
+    profile, table = Profile.of(source), Table.of(source)[_heading_rows(source) :]
     if profile.named or not len(table) or (table.filled == 2).all():
         return Verdict(Fit.NO)
-    rows, start = _sample(table), {"sets": 0, "gmt": 2}.get(str(options.format), 1)
+    rows, start = _sample(table), {"sets": 0, "gmt": 2}.get(str(source.format), 1)
     if any(_is_value(cell) for row in rows for cell in row[:SAMPLE]):
         return Verdict(Fit.NO)
     if profile.is_matrix and profile.width - start > 2:  # a list holds 0 and 1 once each
         return Verdict(Fit.NO)
-    if options.format != "sets" and not _starts_with_names(table, rows, str(options.format)):
+    if source.format != "sets" and not _starts_with_names(table, rows, str(source.format)):
         return Verdict(Fit.NO)
     edges = profile.edge_rows
-    if options.format == "sets" and len(profile.header) < edges.filled.max():
+    if source.format == "sets" and len(profile.header) < edges.filled.max():
         no_edges = edges.filled.min() < 2 or len(table) - len(edges) > _HEADING
-        if _unlike_edges(split(source, options.delimiter) if no_edges else edges):
+        if _unlike_edges(split(source) if no_edges else edges):
             return Verdict(Fit.LIKELY, "the rows do not look like edges")
     in_doubt = edges.filled.max() > 2 or len(edges) < min(_FEW, len(table))
     return Verdict(Fit.RIVAL if in_doubt else Fit.POSSIBLE)
@@ -141,24 +138,24 @@ def _unlike_edges(table: Table) -> bool:
     return bool(np.median(nodes) / 2 <= np.median(extra) and max(extra) <= _LATER * max(*nodes, 1))
 
 
-def read(source: Source, options: Options) -> SetSystem:
+def read(source: Source) -> SetSystem:
     """The system, for the format "sets", "named_sets" or "adjlist"."""
-    table = _table(source, options)
+    table = _table(source)
+    if not len(table):
+        raise source.error("there is a header but no data")
     cells, row = table.entries()
     if "'" in source.text:
         cells = np.frompyfunc(unescape, 1, 1)(cells)
-    if options.format == "sets":
+    if source.format == "sets":
         return _system(source, cells, row, table.lines, None)
     first = np.diff(row, prepend=-1) > 0
-    if options.format == "named_sets":
+    if source.format == "named_sets":
         return _system(source, cells[~first], row[~first], table.lines, cells[first])
     ids, nodes = identify(source, cells[:, None], table.lines[row])
-    edges = ids[first, 0][row], ids[:, 0]
-    a = sparse.coo_array((np.ones(len(row), bool), edges), shape=(len(nodes),) * 2)
-    return SetSystem.from_graph(a, options.radius, elements=nodes)
+    return graph(source, ids[first, 0][row], ids[:, 0], nodes)
 
 
-def read_gmt(source: Source, options: Options) -> SetSystem:
+def read_gmt(source: Source) -> SetSystem:
     """Only tabs separate cells here, since a description may hold any other character."""
     reserve_cells(source, "\t")
     lines, names, cells, lengths = [], [], [], []
@@ -188,7 +185,7 @@ def _system(
         raise source.error("there are no elements")
     ours = manifest.find(source)
     ids, elements = identify(source, cells[:, None], lines[row], exact=ours is not None)
-    a = sparse.coo_array((np.ones(len(row), bool), (row, ids[:, 0])), (len(lines), len(elements)))
+    a = ones(row, ids[:, 0], (len(lines), len(elements)))
     if names is not None and all(map(INTEGER.fullmatch, names)):
         names = names.astype(np.int64)
     return manifest.restore(source, ours or {}, a, elements, names, by_text=True)

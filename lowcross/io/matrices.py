@@ -8,8 +8,8 @@ from scipy import sparse
 from ..storage import blocks
 from ..system import SetSystem
 from . import arrays, matrix_market
-from .names import identify
-from .options import Options
+from .building import from_one
+from .names import named
 from .profile import WEIGHTED, Fit, Profile, Verdict
 from .source import Source, shown
 from .table import Table, numbers
@@ -37,30 +37,27 @@ def is_no_table(source: Source) -> bool:
     return bool(source.binary) or matrix_market.fits(source)
 
 
-def test_incidence(source: Source, options: Options) -> Verdict:
+def test(source: Source) -> Verdict:
     if source.binary and not arrays.is_zero_one(source):
         ways = 'format="points"; or for two columns of ids, format="edges" or "memberships"'
         return Verdict(Fit.ASK, f"the array holds values other than 0 and 1. Points need {ways}")
-    fit = Fit.LIKELY if is_no_table(source) else _table_fit(Profile.of(source, options), options)
+    fit = Fit.LIKELY if is_no_table(source) else _table_fit(source)
     if fit == Fit.ASK:
         return Verdict(fit, "the rows are no edge list, and hold values other than 0 and 1")
-    if fit == Fit.LIKELY and options.transpose is not None:
+    if fit == Fit.LIKELY and source.transpose is not None:
         return Verdict(Fit.SURE)
-    return Verdict(
-        fit, "" if matrix_market.fits(source) else "a matrix does not say which way it is"
-    )
+    doubt = "" if matrix_market.fits(source) else "a matrix does not say which way it is"
+    return Verdict(fit, doubt)
 
 
-def test_adjacency(source: Source, options: Options) -> Verdict:
-    fit = test_incidence(source, options).fit
-    if fit == Fit.LIKELY and options.radius != 1:
+def test_adjacency(source: Source) -> Verdict:
+    fit = test(source).fit
+    if fit == Fit.LIKELY and source.radius != 1:
         return Verdict(Fit.SURE)
     if not is_no_table(source):
-        profile = Profile.of(source, options)
+        profile = Profile.of(source)
         fit = fit if len(profile.matrix_columns) == len(profile.body) else Fit.NO
-    if fit in (Fit.NO, Fit.SURE):
-        return Verdict(Fit.NO)
-    if not (matrix := load(source, options)).could_be_a_graph():
+    if fit in (Fit.NO, Fit.SURE) or not (matrix := load(source)).could_be_a_graph():
         return Verdict(Fit.NO)
     if fit != Fit.LIKELY:
         return Verdict(min(fit, Fit.RIVAL))
@@ -72,10 +69,11 @@ def test_adjacency(source: Source, options: Options) -> Verdict:
     return Verdict(Fit.LIKELY, "a square matrix need not be a graph")
 
 
-def _table_fit(profile: Profile, options: Options) -> Fit:
+def _table_fit(source: Source) -> Fit:
     """A table is a matrix if it is 0 and 1, and may be one if it is square or often zero."""
+    profile = Profile.of(source)
     width, flags = len(profile.matrix_columns), profile.flags
-    if not profile.is_grid or profile.named or len(options.columns or []) == 2:
+    if not profile.is_grid or profile.named or len(source.columns or []) == 2:
         return Fit.NO
     named = profile.row_names is not None
     numbered = named and not profile.header and not profile.text[0]
@@ -96,15 +94,15 @@ def _table_fit(profile: Profile, options: Options) -> Fit:
     return Fit.RIVAL if profile.header or profile.width <= WEIGHTED else Fit.ASK
 
 
-def read(source: Source, options: Options) -> SetSystem:
+def read(source: Source) -> SetSystem:
     """The system, for the format "incidence" or "adjacency"."""
-    matrix = load(source, options)
+    matrix = load(source)
     a, rows, columns = matrix[:3]
     if (a.data != 1).any():
         source.note("the values are not used: every entry that is not zero counts as 1")
     a = a != 0
-    if options.format == "incidence":
-        if options.transpose:
+    if source.format == "incidence":
+        if source.transpose:
             a, rows, columns = a.T, columns, rows
         return SetSystem.from_matrix(a, elements=_distinct(source, columns), ranges=rows)
     if a.shape[0] != a.shape[1]:
@@ -116,7 +114,7 @@ def read(source: Source, options: Options) -> SetSystem:
         else:
             source.note("the columns' names are not the rows', and were not used")
     names = _distinct(source, columns if rows is None else rows)
-    return SetSystem.from_graph(a, options.radius, elements=names)
+    return SetSystem.from_graph(a, source.radius, elements=names)
 
 
 def _distinct(source: Source, names: np.ndarray | None) -> np.ndarray | None:
@@ -126,50 +124,46 @@ def _distinct(source: Source, names: np.ndarray | None) -> np.ndarray | None:
     return None
 
 
-def load(source: Source, options: Options) -> Matrix:
+def load(source: Source) -> Matrix:
     """The file's matrix, with whatever names it gives. Testing and reading share one parse."""
     kept = source.parsed.get("matrix")
     if kept is None or kept[0].guessed_shape:
-        trial = source.scratch()
-        kept = source.parsed["matrix"] = _load(trial, options), trial.notes
+        trial = source.trial(source.format)
+        kept = source.parsed["matrix"] = _load(trial), trial.notes
     source.notes += kept[1]
     return kept[0]
 
 
-def _load(source: Source, options: Options) -> Matrix:
-    if is_no_table(source) and {"header", "columns", "delimiter"} & set(options.given()):
+def _load(source: Source) -> Matrix:
+    if is_no_table(source) and {"header", "columns", "delimiter"} & set(source.given()):
         raise source.error("header, columns and delimiter are for tables, and this is not one")
     if source.binary:
         return Matrix(arrays.as_sparse(source))
     if matrix_market.fits(source):
-        a, symmetric, guessed = matrix_market.read(source, square=options.format != "incidence")
-        m, n = a.shape
-        return Matrix(a, np.arange(1, m + 1), np.arange(1, n + 1), symmetric, guessed)
+        a, symmetric, guessed = matrix_market.read(source)
+        return Matrix(a, from_one(a.shape[0]), from_one(a.shape[1]), symmetric, guessed)
 
-    profile = Profile.of(source, options)
-    table, used, named = profile.data(source), profile.matrix_columns, profile.row_names
-    if options.columns is not None:
-        used = [table.find(name) for name in options.columns]
+    profile = Profile.of(source)
+    table, used, label = profile.data(source), profile.matrix_columns, profile.row_names
+    if source.columns is not None:
+        used = [table.find(name) for name in source.columns]
     elif not used:
         raise source.error("no column holds numbers", table.lines[0])
-    elif text := [j for j in np.flatnonzero(profile.text) if j != named]:
+    elif text := [j for j in np.flatnonzero(profile.text) if j != label]:
         source.note(f"the text in {table.labels(text)} was not used")
-    for i in np.flatnonzero((table.widths < profile.width) | (table.filled > profile.width))[:1]:
-        cause = f"{table.filled[i]} cells where other rows have {profile.width}"
-        raise source.error(cause, table.lines[i])
-    rows = None if named in (None, *used) else _names(source, table.column(named), table.lines)
+    uneven = (table.widths < profile.width) | (table.filled > profile.width)
+    table.refuse(uneven, f"{profile.width} cells, as in other rows")
+    rows = None if label in (None, *used) else named(source, table.column(label), table.lines)
     header = np.array(table.header, object)[used] if table.header else None
-    columns = None if header is None else _names(source, header, np.zeros(len(header), int))
-    return Matrix(
-        _entries(table, used, blank_is_zero=0 not in profile.values[:, used]), rows, columns
-    )
+    columns = None if header is None else named(source, header, np.zeros(len(header), int))
+    return Matrix(_entries(table, used, 0 not in profile.values[:, used]), rows, columns)
 
 
 def _entries(table: Table, used: list[int], blank_is_zero: bool) -> sparse.csr_array:
     """Spreadsheets often leave 0 blank. Beside zeros, though, a blank is a missing value."""
     pieces = []
     for rows in blocks(len(table), 16 * len(used)):
-        cells = table.block(rows, used)
+        cells = table[rows].block(used)
         values = numbers(cells, truth=True)
         if blank_is_zero and (cells == "").any():
             table.source.note("blank cells were read as 0")
@@ -179,8 +173,3 @@ def _entries(table: Table, used: list[int], blank_is_zero: bool) -> sparse.csr_a
             raise table.source.error(f"{cause}, found {shown(cells[i, j])}", table.lines[rows][i])
         pieces.append(sparse.csr_array(values))
     return sparse.vstack(pieces, format="csr")
-
-
-def _names(source: Source, cells: np.ndarray, lines: np.ndarray) -> np.ndarray:
-    codes, names = identify(source, cells[:, None], lines)
-    return names[codes.ravel()]

@@ -5,17 +5,17 @@ import re
 import numpy as np
 from scipy import sparse
 
-from ..storage import ITEM_BYTES
-from .names import COUNT, numbered
+from .building import reserve
+from .names import numbered
 from .source import Source, shown
 from .table import Table, numbers
 
 BANNER = re.compile(r"\s*%+\s*MatrixMarket", re.IGNORECASE)
 _KIND = re.compile(
-    r"%+\s*matrixmarket\s+matrix\s+(coordinate|array)\s+"
-    r"(pattern|(?:unsigned-)?integer|real|double|complex)\s+(general|symmetric|skew-symmetric|hermitian)"
+    r"%+\s*matrixmarket\s+matrix\s+(coordinate|array(?!\s+pattern))\s+"
+    r"(pattern|(?:unsigned-)?integer|real|double|complex)\s+(general|(?:skew-)?symmetric|hermitian)"
 )
-_COMMENTED_SIZE = re.compile(r"%+\s*(\d{1,30})\s+(\d{1,30})\s+(\d{1,30})")
+_SIZES = re.compile(r"%*\s*([0-9]{1,30})\s+([0-9]{1,30})(?:\s+([0-9]{1,30}))?")
 _MOST = 2**31 - 1  # rows or columns
 
 
@@ -23,85 +23,59 @@ def fits(source: Source) -> bool:
     return bool(BANNER.match(source.text)) or source.suffix in (".mtx", ".mm")
 
 
-def read(source: Source, square: bool) -> tuple[sparse.csr_array, bool, bool]:
-    """The matrix, whether it is declared symmetric, and whether its shape had to be guessed.
-
-    A guessed shape is the least that holds the entries, or with `square` the least square.
-    """
+def read(source: Source) -> tuple[sparse.csr_array, bool, bool]:
+    """The matrix, whether it is declared symmetric, and whether its shape had to be guessed."""
     banner = re.split("[\r\n]", source.text[:1000].lstrip(), maxsplit=1)[0].strip()
-    if not (kind := _KIND.fullmatch(banner.lower())) or kind.group(1, 2) == ("array", "pattern"):
+    if not (kind := _KIND.fullmatch(banner.lower())):
         example = "%%MatrixMarket matrix coordinate pattern general"
         raise source.error(f'expected a line like "{example}", found {shown(banner)}', 1)
-    layout, field, symmetry = kind.groups()
-    indices, fields = 2 * (layout == "coordinate"), {"pattern": 0, "complex": 2}.get(field, 1)
-    table = Table.of(source, " ")
-    line, sizes = table.lines[0], _sizes(table, indices, fields)
+    indices, fields = 2 * (kind[1] == "coordinate"), {"pattern": 0, "complex": 2}.get(kind[2], 1)
+    general, skew = kind[3] == "general", int(kind[3] == "skew-symmetric")  # it lists no diagonal
+    line = (whole := Table.of(source, " ")).lines[0]
+    table, sizes = _sizes(whole, indices, fields)
     m, n, *claimed = sizes or (_MOST, _MOST, len(table))
     if sizes:
-        source.reserve(ITEM_BYTES * (m + n), f"a {m} x {n} matrix", line)
-    if n == 0 or (m != n and symmetry != "general"):
-        raise source.error(f"a {symmetry} matrix cannot be {m} x {n}", line)
-    skew = int(symmetry == "skew-symmetric")  # its diagonal is not listed
-    count = (
-        claimed[0] if claimed else m * n if symmetry == "general" else n * (n + 1 - 2 * skew) // 2
-    )
+        reserve(source, m, n, line)
+    if m != n and not general:
+        raise source.error(f"a {kind[3]} matrix cannot be {m} x {n}", line)
+    count = claimed[0] if claimed else m * n if general else n * (n + 1 - 2 * skew) // 2
     if count != len(table):
         source.reserve(8 * count, f"a {m} x {n} matrix", line)
         raise source.error(f"the header promises {count} entries, but {len(table)} follow", line)
 
-    values = _values(table, indices, fields)
+    block = table.block(range(indices, indices + fields))
+    values = np.abs(numbers(block)).sum(axis=1) if fields else np.ones(count)
+    wrong = (table.filled != indices + fields) | np.isnan(values)
+    table.refuse(wrong, f"{indices} indices and {fields} values")
     if indices:
-        i = numbered(source, table.column(0), table.lines, m, "an index that is not out of bounds,")
-        j = numbered(source, table.column(1), table.lines, n, "an index that is not out of bounds,")
+        index = "an index that is not out of bounds,"
+        i, j = (numbered(source, table.column(k), table.lines, (m, n)[k], index) for k in (0, 1))
     else:  # column by column
-        j, i = (
-            np.divmod(np.arange(count), m or 1)
-            if symmetry == "general"
-            else np.triu_indices(n, skew)
-        )
-    if not sizes:
+        j, i = np.divmod(np.arange(count), m or 1) if general else np.triu_indices(n, skew)
+    if not sizes:  # the least shape that holds the entries, and for a graph the least square
         m, n = i.max() + 1, j.max() + 1
-        m, n = (max(m, n),) * 2 if square or symmetry != "general" else (m, n)
-        source.reserve(ITEM_BYTES * int(m + n), f"a {m} x {n} matrix")
+        m, n = (m, n) if general and source.format == "incidence" else (max(m, n),) * 2
+        reserve(source, m, n)
         source.note(f"there is no size line, so the largest indices make it {m} x {n}", line)
-    kept = values != 0
-    a = sparse.csr_array((values[kept], (i[kept], j[kept])), shape=(m, n))
-    return a if symmetry == "general" else a.maximum(a.T), symmetry != "general", not sizes
+    a = sparse.csr_array((values[values != 0], (i[values != 0], j[values != 0])), shape=(m, n))
+    return a if general else a.maximum(a.T), not general, not sizes
 
 
-def _sizes(table: Table, indices: int, fields: int) -> list[int]:
-    """The size line, which this takes out of the table; nothing if the file has lost it."""
-    first, line = table.row(0), table.lines[0]
-    whole = all(re.fullmatch("[0-9]{1,30}", cell) for cell in first)
-    sizes = list(map(int, first)) if whole and len(first) == 2 + bool(indices) else []
-    entry = indices and len(first) == indices + fields
-    if entry and not (sizes and sizes[2] == len(table) - 1):
+def _sizes(table: Table, indices: int, fields: int) -> tuple[Table, list[int]]:
+    """The entries, and the numbers on the size line; none if the file has lost it."""
+
+    def parsed(text: str) -> list[int]:
+        found = _SIZES.fullmatch(text)
+        fits = found and bool(found[3]) == bool(indices)
+        return [int(size) for size in found.groups() if size] if found and fits else []
+
+    sizes = parsed(" ".join(table.row(0)))
+    if indices and table.filled[0] == indices + fields and sizes[2:] != [len(table) - 1]:
         for at, comment in table.comments:
-            found = _COMMENTED_SIZE.fullmatch(comment)
-            if found and at < line and int(found[3]) == len(table):
+            if at < table.lines[0] and parsed(comment)[2:] == [len(table)]:
                 table.source.note("the size line is a comment, but was used", at)
-                return list(map(int, found.groups()))
-        beyond = (
-            COUNT.fullmatch(cell) and int(cell) > size
-            for j, size in enumerate(sizes[:2])
-            for cell in table.column(j)
-        )
-        if not sizes or any(beyond):
-            return []
-    if not sizes:
-        cause = f"expected the size of the matrix, found {shown(' '.join(first))}"
-        raise table.source.error(cause, line)
-    table.skip(1)
-    return sizes
-
-
-def _values(table: Table, indices: int, fields: int) -> np.ndarray:
-    """The size of each entry."""
-    wrong, values = table.filled != indices + fields, np.full(len(table), float(not fields))
-    for j in range(indices, indices + fields):
-        values += np.abs(numbers(table.column(j)))
-    for i in np.flatnonzero(wrong | np.isnan(values))[:1]:
-        found = shown(" ".join(table.row(i)))
-        cause = f"expected {indices} indices and {fields} values, found {found}"
-        raise table.source.error(cause, table.lines[i])
-    return values
+                return table, parsed(comment)
+        if not sizes or (numbers(table.block([0, 1])) > sizes[:2]).any():
+            return table, []
+    table.refuse([not sizes], "the size of the matrix")
+    return table[1:], sizes

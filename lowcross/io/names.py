@@ -78,6 +78,12 @@ def identify(
     return ranks[codes].reshape(cells.shape), integers
 
 
+def named(source: Source, cells: np.ndarray, lines: np.ndarray) -> np.ndarray:
+    """The name that each cell stands for."""
+    codes, names = identify(source, cells[:, None], lines)
+    return names[codes.ravel()]
+
+
 def numbered(source: Source, cells: np.ndarray, lines: np.ndarray, n: int, what: str) -> np.ndarray:
     """Positions from 0, for cells that number something from 1 to n. Each has its line."""
     digits = "".join(cells)

@@ -1,26 +1,24 @@
 """Graphs with attributes, which we do not use: GML, GraphML and Pajek."""
 
-import copy
 import re
 from itertools import pairwise
 from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
-from scipy import sparse
 
 from .._support.interrupts import library
 from ..system import SetSystem
+from .building import graph
 from .names import COUNT, INTEGER, numbered
-from .options import Options
-from .source import Source, shown
+from .source import Source
 from .table import Table, numbers
 
 _CHARACTER_BYTES = 26  # the peak memory of a reading
 _NODE_BYTES = 300
 
 
-def _system(source: Source, options: Options, ends: Any, ids: list, labels: list) -> SetSystem:
+def _system(source: Source, ends: Any, ids: list, labels: list) -> SetSystem:
     """The balls of a graph with the edges `ends`. Labels name the nodes, if they are distinct."""
     if not ids:
         raise source.error("the graph has no nodes")
@@ -31,14 +29,12 @@ def _system(source: Source, options: Options, ends: Any, ids: list, labels: list
             source.note("the nodes' labels repeat or are missing, so their ids name them")
     if all(INTEGER.fullmatch(str(name)) for name in ids):
         ids = list(map(int, ids))
-    ends = np.array(ends, int).reshape(-1, 2)
-    edges = sparse.coo_array((np.ones(len(ends), bool), ends.T), shape=(len(ids),) * 2)
-    return SetSystem.from_graph(edges, options.radius, elements=ids)
+    tails, tips = np.array(ends, int).reshape(-1, 2).T
+    return graph(source, tails, tips, ids)
 
 
-def read_gml(source: Source, options: Options) -> SetSystem:
+def read_gml(source: Source) -> SetSystem:
     """NetworkX parses it, as a multigraph, since an edge that is listed twice is else an error."""
-    source.need_text()
     source.reserve(_CHARACTER_BYTES * len(source.text))
     try:
         nx = library("networkx")
@@ -47,19 +43,18 @@ def read_gml(source: Source, options: Options) -> SetSystem:
     text = re.sub(r'("[^"]*"|#.*)|\bmultigraph\s+\d+', r"\1", source.text)
     text = re.sub(r"(?m)^\s*graph\s*\[", r"\g<0> multigraph 1 ", text, count=1)
     try:
-        graph = nx.parse_gml(text.splitlines(), label=None)
+        g = nx.parse_gml(text.splitlines(), label=None)
     except MemoryError:
         raise
     except Exception as error:  # NetworkX lets many kinds through
         raise source.error(f"not valid gml: {error!s:.200}") from None
-    place = {node: i for i, node in enumerate(graph)}
-    ends = [(place[u], place[v]) for u, v in graph.edges()]
-    return _system(source, options, ends, list(graph), [x for _, x in graph.nodes(data="label")])
+    place = {node: i for i, node in enumerate(g)}
+    ends = [(place[u], place[v]) for u, v in g.edges()]
+    return _system(source, ends, list(g), [x for _, x in g.nodes(data="label")])
 
 
-def read_graphml(source: Source, options: Options) -> SetSystem:
+def read_graphml(source: Source) -> SetSystem:
     """The nodes and edges of the first graph, and of the graphs nested in it."""
-    source.need_text()
     source.reserve(_CHARACTER_BYTES * len(source.text))
     if "<!ENTITY" in source.text:
         raise source.error("XML entities are not expanded; remove the <!DOCTYPE> that defines them")
@@ -77,10 +72,10 @@ def read_graphml(source: Source, options: Options) -> SetSystem:
     place = {name: i for i, name in enumerate(dict.fromkeys(nodes + ends))}
     if None in place:
         raise source.error("a node has no id, or an edge has no source or target")
-    return _system(source, options, [place[end] for end in ends], list(place), [])
+    return _system(source, [place[end] for end in ends], list(place), [])
 
 
-def read_pajek(source: Source, options: Options) -> SetSystem:
+def read_pajek(source: Source) -> SetSystem:
     """NetworkX's parser would merge vertices with equal labels, and pass over lists of edges."""
     table = Table.of(source, " ")
     kinds = table.column(0)
@@ -92,8 +87,7 @@ def read_pajek(source: Source, options: Options) -> SetSystem:
         return numbered(source, cells, lines, len(labels), "a vertex")
 
     for head, end in pairwise([*heads, len(table)]):
-        section, rows, n = kinds[head].lower(), copy.copy(table), len(labels)
-        rows.skip(head + 1, end)
+        section, rows, n = kinds[head].lower(), table[head + 1 : end], len(labels)
         if section == "*vertices" and not n:
             count, mode = [*table.row(head)[1:], "0", "0"][:2]
             if not (COUNT.fullmatch(count) and COUNT.fullmatch(mode) and int(mode) < int(count)):
@@ -108,27 +102,20 @@ def read_pajek(source: Source, options: Options) -> SetSystem:
             weights.append(numbers(rows.column(2)))
         elif section in ("*edgeslist", "*arcslist"):  # a minus sign gives the line the weight -1
             cells, row = rows.entries()
-            listed = vertices(
-                np.array([x.removeprefix("-") for x in cells], object), rows.lines[row]
-            )
+            listed = vertices(np.array([x.lstrip("-") for x in cells], object), rows.lines[row])
             ends.append(np.column_stack([listed[np.searchsorted(row, row)], listed]))
-            weights.append(np.array([-1 for cell in cells if cell[0] == "-"]))
-        elif (
-            section == "*matrix"
-        ):  # with two modes, the first has the rows and the second the columns
-            values, shape = numbers(rows.entries()[0]), (first_mode or n, n - first_mode)
-            if len(values) != shape[0] * shape[1] or np.isnan(values).any():
-                cause = f"expected {shape[0]} rows of {shape[1]} numbers"
-                raise source.error(cause, table.lines[head])
-            ends.append(np.argwhere(values.reshape(shape)) + [0, first_mode])
+            weights.append(np.sign(numbers(cells)))
+        elif section == "*matrix":  # of two modes, the first has the rows
+            values, (k, width) = numbers(rows.entries()[0]), (first_mode or n, n - first_mode)
+            if len(values) != k * width or np.isnan(values).any():
+                raise source.error(f"expected {k} rows of {width} numbers", table.lines[head])
+            ends.append(np.argwhere(values.reshape(k, width)) + [0, first_mode])
             weights.append(values[values != 0])
         elif section != "*network":
-            source.note(
-                f"{shown(kinds[head])} and all that follows were not read", table.lines[head]
-            )
+            source.note(f"{kinds[head]} and all that follows were not read", table.lines[head])
             break
     if not labels:
         raise source.error('expected a line like "*Vertices 5"')
     if (np.nan_to_num(np.concatenate(weights), nan=1) != 1).any():
         source.note("the weights are not used")
-    return _system(source, options, np.concatenate(ends), list(range(1, len(labels) + 1)), labels)
+    return _system(source, np.concatenate(ends), list(range(1, len(labels) + 1)), labels)

@@ -22,6 +22,7 @@ class Options:
     columns: Any = None
     delimiter: str | None = None
     transpose: bool | None = None
+    encoding: str | None = None
 
     def __post_init__(self) -> None:
         self.radius = checks.integer("radius", self.radius, least=0)

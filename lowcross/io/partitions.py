@@ -3,20 +3,18 @@
 import json
 import os
 import re
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .._support import checks
-from .._support.matching import listed
+from .._support.matching import listed, warn
 from ..crossing import check_system
 from ..result import Partition
 from ..system import SetSystem
 from . import authors, manifest
 from .heading import words
-from .names import INTEGER, SPREADSHEET_ERROR, identify, unescape
-from .options import Options
+from .names import INTEGER, SPREADSHEET_ERROR, named, unescape
 from .profile import Profile
 from .source import Source, shown
 from .table import MISSING
@@ -43,14 +41,17 @@ def read_partition(
     default the content decides. Written Halves come back as the two parts -1 and 1.
     """
     check_system(system)
-    source = Source(Path(path).expanduser(), encoding)
+    source = Source(path, encoding=encoding)
+    if source.binary:
+        raise source.error("this is a NumPy array, not text")
     readers = {"csv": _csv, "hmetis": _hmetis, "authors": _authors}
     format = _guess(source) if format is None else checks.choice("format", format, readers)
     labels = readers[format](source, system)
     if len(labels) != system.n:
         cause = f"it has parts for {len(labels)} elements, but the system has {system.n}"
         raise source.error(cause)
-    source.warn()
+    for note in source.notes:
+        warn(note)
     return Partition.from_labels(system, labels)
 
 
@@ -127,7 +128,7 @@ def _our_rows(source: Source) -> list[Row] | None:
 
 
 def _any_rows(source: Source) -> list[Row]:
-    profile = Profile.of(source, Options())
+    profile = Profile.of(source)
     if not {"element", "part"} <= set(header := words(profile.header)):
         raise source.error('expected a header with "element" and "part"', profile.whole.lines[0])
     table, used = profile.data(source), [header.index("element"), header.index("part")]
@@ -137,7 +138,6 @@ def _any_rows(source: Source) -> list[Row]:
         if part.casefold() in MISSING or SPREADSHEET_ERROR.match(part):
             i, found = np.argmax(parts == part), f", only {part}" if part else ""
             raise source.error(f"{shown(names[i])} has no part{found}", table.lines[i])
-    codes, distinct = identify(source, parts[:, None], table.lines)
-    known = [unescape(part) if isinstance(part, str) else part for part in distinct.tolist()]
-    labels = (known[code] for code in codes.ravel())
+    typed = named(source, parts, table.lines).tolist()
+    labels = (unescape(x) if isinstance(x, str) else x for x in typed)
     return list(zip(map(unescape, names), labels, table.lines.tolist(), strict=True))

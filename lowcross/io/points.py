@@ -8,8 +8,7 @@ from .. import generators
 from ..system import SetSystem
 from . import arrays, pairs
 from .heading import usual_axes, words
-from .names import identify
-from .options import Options
+from .names import named
 from .profile import Fit, Profile, Verdict
 from .source import Source, shown
 from .table import SAMPLE, Table, numbers
@@ -20,90 +19,86 @@ _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
 _CLASSES = 30  # a column of whole numbers with more values than this is no class label
 
 
-def test(source: Source, options: Options) -> Verdict:
+def test(source: Source) -> Verdict:
     """Points are never read unasked, since their ranges are the user's choice."""
-    profile = Profile.of(source, options)
+    profile = Profile.of(source)
     body, fractions = profile.body, profile.fractions
     if profile.named or profile.is_matrix:
         return Verdict(Fit.NO)
-    pair = [j for j in pairs.columns(profile, options) if j < profile.width and not profile.text[j]]
+    pair = [j for j in pairs.columns(source) if j < profile.width and not profile.text[j]]
     starts_whole = len(pair) == 2 and not (profile.values[0, pair] % 1).any()
     least = len(profile.values) / 2 if starts_whole else 0  # a stray fraction among ids is a fault
     if usual_axes(profile.header) or (fractions[pair] > least).any():
         doubt = f"{shown(body.row(0))} looks like a point (family= chooses the ranges)"
         return Verdict(Fit.ASK, doubt, body.lines[0])
     complete = np.isfinite(profile.values).all(axis=0).sum()
-    return Verdict(
-        Fit.POSSIBLE if not np.ptp(body.filled) and 2 <= complete <= len(body) else Fit.NO
-    )
+    fits = not np.ptp(body.filled) and 2 <= complete <= len(body)
+    return Verdict(Fit.POSSIBLE if fits else Fit.NO)
 
 
-def read(source: Source, options: Options) -> SetSystem:
+def read(source: Source) -> SetSystem:
     """Random ranges over the file's points."""
     if source.binary:
-        points, names = arrays.dense(source, options), None
+        points, names = arrays.dense(source), None
     elif section := _TSPLIB.search(source.text):
-        points, names = _tsplib(source, section, options)
+        points, names = _tsplib(source, section)
     else:
-        points, names = _table(source, options)
-    draw = getattr(generators, str(options.family))
-    return draw(points, m=options.m, seed=options.seed, elements=names)
+        points, names = _table(source)
+    draw = getattr(generators, str(source.family))
+    return draw(points, m=source.m, seed=source.seed, elements=names)
 
 
-def _tsplib(source: Source, section: re.Match, options: Options) -> tuple[np.ndarray, list | None]:
+def _tsplib(source: Source, section: re.Match) -> tuple[np.ndarray, list | None]:
     """A row is an id and then coordinates."""
     above = "\n" * (source.line_at(section.start(1)) - 1)
     table = Table(source, " ", above + re.sub(r"(?<![^\s])0+(?=\d)", "", section[1]))
-    used = list(map(table.find, options.columns or range(1, max(2, table.widths.max()))))
+    used = list(map(table.find, source.columns or range(1, max(2, table.widths.max()))))
     return _coordinates(table, used), _names(table, 0)
 
 
-def _table(source: Source, options: Options) -> tuple[np.ndarray, list | None]:
+def _table(source: Source) -> tuple[np.ndarray, list | None]:
     """The coordinates, and the names if there are any."""
-    profile = Profile.of(source, options)
+    profile = Profile.of(source)
     table, header = profile.data(source), words(profile.header)
-    named = [j for name in _NAMES for j, word in enumerate(header) if word == name]
-    named = [j for j in named if not profile.empty[j]]
-    guessing = not header and options.columns is None
+    labels = [j for name in _NAMES for j, word in enumerate(header) if word == name]
+    labels = [j for j in labels if not profile.empty[j]]
+    guessing = not header and source.columns is None
     if guessing and np.count_nonzero(~profile.empty) > 2 and _counts_rows(table.column(0)):
         source.note("column 0 numbers the rows, so it was read as names (columns= chooses)")
-        named = [0]
-    if options.columns is None:
+        labels = [0]
+    if source.columns is None:
         numeric = np.flatnonzero(np.isfinite(numbers(profile.cells)).any(axis=0)).tolist()
         used = usual_axes(profile.header) or [
-            j for j in numeric if j not in named and not profile.text[j]
+            j for j in numeric if j not in labels and not profile.text[j]
         ]
     else:
-        used = [table.find(column) for column in options.columns]
+        used = [table.find(column) for column in source.columns]
     if not used:
         raise source.error("no column holds coordinates", table.lines[0])
     points = _coordinates(table, used)
     if guessing:
-        _note_classes(table, points)
+        _note_classes(source, used, points)
 
     # A text column with repeats is a category, unless its header says that it names the points.
     text = np.flatnonzero(profile.text).tolist()
     unique = (j for j in text if len(set(table.column(j)) - {""}) == len(table))
-    label = next((j for j in (*named, *unique) if j not in used), None)
-    if options.columns is None:
+    label = next((j for j in (*labels, *unique) if j not in used), None)
+    if source.columns is None:
         table.note_unused(used if label is None else [label, *used])
     return points, None if label is None else _names(table, label)
 
 
-def _note_classes(table: Table, points: np.ndarray) -> None:
+def _note_classes(source: Source, used: list[int], points: np.ndarray) -> None:
     """Warn of a first or last column that repeats a few whole numbers, unlike the others."""
-    for j in (-1, 0) if points.shape[1] > 1 else ():
+    for j in (-1, 0) if len(used) > 1 else ():
         column, rest = points[:, j], np.delete(points, j, axis=1)
         values = len(np.unique(column))
-        few = values <= min(_CLASSES, 2 * len(column) / 3) and (column == column.round()).all()
-        if few and ((rest != rest.round()).any() or len(np.unique(rest)) > values):
-            kept = [k for k in table.used if k != table.used[j]]
-            kept_text = kept if len(kept) <= SAMPLE / 4 else f"range({kept[0]}, {kept[-1] + 1})"
-            table.source.note(
-                f"column {table.used[j]} has only {values} values, like a class label, but was "
-                f"read as a coordinate; columns={kept_text} leaves it out"
-            )
-            return
+        few = values <= min(_CLASSES, 2 * len(column) / 3) and not (column % 1).any()
+        if few and ((rest % 1).any() or len(np.unique(rest)) > values):
+            kept = np.delete(used, j).tolist()
+            others = kept if len(kept) <= SAMPLE / 4 else f"range({kept[0]}, {kept[-1] + 1})"
+            cause = f"column {used[j]} has only {values} values, like a class label"
+            return source.note(f"{cause}, but is a coordinate; columns={others} leaves it out")
 
 
 def _counts_rows(cells: np.ndarray) -> bool:
@@ -134,8 +129,7 @@ def _axis(table: Table, j: int) -> np.ndarray:
 
 
 def _names(table: Table, j: int) -> list | None:
-    codes, names = identify(table.source, table.column(j)[:, None], table.lines)
-    ordered, seen = names[codes.ravel()].tolist(), {""}
+    ordered, seen = named(table.source, table.column(j), table.lines).tolist(), {""}
     for name, line in zip(ordered, table.lines, strict=True):
         if name in seen:
             cause = f"the name {shown(name)} is empty or repeats"

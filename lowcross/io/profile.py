@@ -1,6 +1,5 @@
 """A text file, measured once. Each format looks at this profile, and says how well it fits."""
 
-import copy
 import re
 from enum import IntEnum
 from functools import cached_property
@@ -10,7 +9,6 @@ import numpy as np
 
 from .heading import find_heading, usual_pair, words
 from .names import INTEGER
-from .options import Options
 from .source import Source, shown
 from .table import SAMPLE, Table, numbers
 
@@ -43,16 +41,13 @@ class Profile:
     def __init__(self, table: Table, header: bool | None) -> None:
         self.whole, self.heading = table, find_heading(table, header)
         self.header, self.given = self.heading.header, header
-        self.body = body = copy.copy(table)
+        self.body = body = table[self.heading.titles + bool(self.header) :]
         body.header = self.header
-        body.skip(self.heading.titles + bool(self.header))
         if not len(body):
             raise table.source.error("there is a header but no data")
 
         self.width = len(self.header) or max(len(body.row(i)) for i in range(len(body))[:SAMPLE])
-        self.cells = body.block(
-            slice(min(SAMPLE, 2 + _SAMPLE_CELLS // self.width)), range(self.width)
-        )
+        self.cells = body[: min(SAMPLE, 2 + _SAMPLE_CELLS // self.width)].block(range(self.width))
         self.values = numbers(self.cells, truth=True)  # NaN where a cell holds none
         # For each column: whether it is empty, mostly text, and how many fractions it has.
         self.empty = (self.cells == "").all(axis=0)
@@ -60,15 +55,15 @@ class Profile:
         self.fractions = (np.nan_to_num(self.values) % 1 > 0).sum(axis=0)
 
     @classmethod
-    def of(cls, source: Source, options: Options) -> "Profile":
-        table = Table.of(source, options.delimiter)
+    def of(cls, source: Source) -> "Profile":
+        table = Table.of(source)
         if "profile" not in source.parsed:
-            source.parsed["profile"] = cls(table, options.header)
+            source.parsed["profile"] = cls(table, source.header)
         return source.parsed["profile"]
 
     def data(self, source: Source) -> Table:
         """The rows below the heading, checked against it, for a reader that needs columns."""
-        table, top, (titles, header, unsure) = copy.copy(self.body), self.whole, self.heading
+        table, top, (titles, header, unsure) = self.body[:], self.whole, self.heading
         table.source = source
         if unsure:
             cause = f"cannot tell whether {shown(table.row(0))} is a header or data"
@@ -77,16 +72,13 @@ class Profile:
             last = f" down to line {top.lines[titles - 1]}" if titles > 1 else ""
             text = shown(" ".join(top.row(0)).strip())
             source.note(f"skipped {text}{last} as a title (header=False keeps it)", top.lines[0])
-        if header:
-            for i in np.flatnonzero(table.widths > len(header)):
-                if (found := len(table.row(i))) > len(header):
-                    cause = f"{found} cells under a header of {len(header)}"
-                    raise source.error(
-                        f"{cause}; quote cells that hold the delimiter", table.lines[i]
-                    )
-            for i in np.flatnonzero(table.column(0, strip=False) == header[0]):
-                if table.row(i) == header:
-                    raise source.error("the header appears again", table.lines[i])
+        for i in np.flatnonzero(table.widths > (len(header) or np.inf)):
+            if (found := len(table.row(i))) > len(header):
+                cause = f"{found} cells under a header of {len(header)}"
+                raise source.error(f"{cause}; quote cells that hold the delimiter", table.lines[i])
+        for i in np.flatnonzero(table.column(0, strip=False) == header[0]) if header else ():
+            if table.row(i) == header:
+                raise source.error("the header appears again", table.lines[i])
         if words(table.row(-1)[:1])[0] in ("total", "totals", "sum", "grandtotal"):
             source.note("this looks like a row of totals, but was read as data", table.lines[-1])
         for line, comment in table.comments:
@@ -133,9 +125,7 @@ class Profile:
     @cached_property
     def edge_rows(self) -> Table:
         """The rows of data without a first that counts them, or a last that marks their end."""
-        rows = copy.copy(self.body)
-        rows.skip(int(self.counts_first(self.named)), -1 if self.ends_with_mark else None)
-        return rows
+        return self.body[int(self.counts_first(self.named)) : -1 if self.ends_with_mark else None]
 
     @cached_property
     def row_names(self) -> int | None:

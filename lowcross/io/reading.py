@@ -1,17 +1,17 @@
 """The front door for reading a set system: choose the reading, and call its reader."""
 
 import os
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from pathlib import Path
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from .._support import checks
+from .._support.matching import warn
 from ..system import SetSystem
 from . import formats, matrix_market
 from .formats import FORMATS
 from .matrices import is_no_table
-from .options import FAMILIES, Options
 from .profile import Fit, Verdict
 from .source import FileError, Source
 
@@ -69,26 +69,21 @@ def read(
     transpose
         True exchanges the ranges and the elements of an incidence matrix or a membership table.
     """
-    options = Options(format, radius, family, m, seed, header, columns, delimiter, transpose)
-    source = Source(Path(path).expanduser(), encoding)
-    system = _read(source, options).system
-    source.warn()
-    return system
+    table = {"header": header, "columns": columns, "delimiter": delimiter, "transpose": transpose}
+    ranges = {"radius": radius, "family": family, "m": m, "seed": seed}
+    reading = load(path, format=format, encoding=encoding, **table, **ranges)
+    for note in reading.notes:
+        warn(note)
+    return reading.system
 
 
 def load(path: str | os.PathLike[str], **options: Any) -> Reading:
     """Like :func:`lowcross.read`, but return the reading, with its notes in place of warnings."""
-    encoding = options.pop("encoding", None)
-    checked = Options(**options)
-    return _read(Source(Path(path).expanduser(), encoding), checked)
-
-
-def _read(source: Source, options: Options) -> Reading:
-    if options.format is not None:
-        checks.choice("format", options.format, FORMATS)
-    known = options.format or formats.marked(source)
+    source = Source(path, **options)
+    given = source.format and checks.choice("format", source.format, FORMATS)
+    known = given or formats.marked(source)
     try:
-        reading = _read_as(known, source, options) if known else _guess(source, options)
+        reading = _read(source, known, offer=bool(given)) if known else _guess(source)
     except FileError as error:
         if (advice := formats.unread(source)) and not (known == "points" and "TSPLIB" in advice):
             raise (FileError(f"{error}. But {advice}") if known else source.error(advice)) from None
@@ -99,63 +94,56 @@ def _read(source: Source, options: Options) -> Reading:
     return reading
 
 
-def _guess(source: Source, options: Options) -> Reading:
+def _guess(source: Source) -> Reading:
     """Read the format that fits best, and say what else the file could be."""
-    found = formats.verdicts(source, options)
-    # If nothing fits, the plainest reader will say what is wrong.
-    plainest = "memberships" if options.transpose else "edges"
+    found = formats.verdicts(source)
+    plainest = (
+        "memberships" if source.transpose else "edges"
+    )  # will say what is wrong, if none fits
     name = formats.best(found) or ("incidence" if is_no_table(source) else plainest)
     fit, doubt, line = found.get(name, Verdict(Fit.LIKELY))
     if fit == Fit.ASK:
-        raise source.error(f"{doubt}; pass {_offers(found, options)}", line)
-    reading = _read_as(name, source, options)
-    others = [other for other in found if other != name]
+        raise source.error(f"{doubt}; pass {_offers(found)}", line)
+    reading, others = _read(source, name, offer=True), [other for other in found if other != name]
     if fit < Fit.SURE and (doubt or any(found[other].fit >= Fit.RIVAL for other in others)):
         turn = "transpose=True to exchange ranges and elements (transpose=False confirms)"
-        turns = "transpose" in FORMATS[name].takes and options.transpose is None
-        offers = "; or ".join(filter(None, [turn * turns, _offers(others, options)]))
-        said = f'read as {_meaning(name, options)} (format="{name}" confirms)'
+        turns = "transpose" in FORMATS[name].takes and source.transpose is None
+        offers = "; or ".join(filter(None, [turn * turns, _offers(others)]))
+        said = f'read as {FORMATS[name].meaning} (format="{name}" confirms)'
         said += f". For another reading, pass {offers}" if offers else ""
-        source.add_to_note(f"{doubt}; {said}" if doubt else said)
+        start = source.notes.pop() + ";" if source.notes else f"{source.path.name}:"  # one warning
+        source.notes.append(f"{start} {doubt}; {said}" if doubt else f"{start} {said}")
     return reading
 
 
-def _read_as(name: str, source: Source, options: Options) -> Reading:
-    format, meaning = FORMATS[name], _meaning(name, options)
+def _read(source: Source, name: str, offer: bool) -> Reading:
+    """Read in one format. With ``offer``, an error names the others that fit."""
+    (meaning, reader, _, takes), source.format = FORMATS[name], name
     if name not in ("adjacency", "incidence") and matrix_market.BANNER.match(source.text):
         # Any other reader would pass over the banner as a comment, and take the sizes for data.
         raise source.error('this is Matrix Market: pass format="adjacency" or "incidence"', 1)
-    for argument in options.given():
-        if argument not in format.takes:
-            needs = {"radius": "a graph", "transpose": "a matrix or memberships"}
-            given = f"{argument}={getattr(options, argument)!r}"
-            raise source.error(f"{given} needs {needs.get(argument, 'a table')}, not {meaning}")
+    if source.binary and "columns" not in takes:
+        raise source.error("this is a NumPy array, not text")
+    for argument in set(source.given()) - set(takes.split()):
+        needs = {"radius": "a graph", "transpose": "a matrix or memberships"}.get(
+            argument, "a table"
+        )
+        raise source.error(f"{argument}={getattr(source, argument)!r} needs {needs}, not {meaning}")
     try:
-        system = format.read(source, replace(options, format=name))
+        system = reader(source)
     except FileError as error:
-        settled = options.family or source.binary or not options.format and formats.marked(source)
-        others = set() if settled else set(formats.verdicts(source, options)) - {name}
-        if others:
-            raise FileError(
-                f"{error}. For another reading, pass {_offers(others, options)}"
-            ) from None
+        offer = offer and not (source.family or source.binary)
+        if others := offer and _offers(set(formats.verdicts(source)) - {name}):
+            raise FileError(f"{error}. For another reading, pass {others}") from None
         raise
+    if "radius" in takes and np.array_equal(system.ranges, system.elements):
+        meaning += f", with a range for each node: all nodes within distance {source.radius}"
+    meaning += f", with random {source.family} as ranges" if source.family else ""
+    meaning = f"the transpose of {meaning}" if source.transpose else meaning
     return Reading(system, name, meaning + source.detail, source.notes)
 
 
-def _meaning(name: str, options: Options) -> str:
-    words = FORMATS[name].meaning.format(
-        radius=options.radius, family=options.family or FAMILIES[0]
-    )
-    return f"the transpose of {words}" if options.transpose else words
-
-
-def _offers(names: Iterable[str], options: Options) -> str:
+def _offers(names: Collection[str]) -> str:
     """The arguments for some formats, each with what it would mean."""
-    ways = []
-    for name in filter(set(names).__contains__, FORMATS):
-        turn = " (transpose=True turns it)" * (name == "incidence")
-        ways.append(
-            f'format="{name}" for {_meaning(name, options).split(", with a range")[0]}{turn}'
-        )
-    return "; or ".join(ways)
+    ways = (f'format="{name}" for {FORMATS[name].meaning}' for name in FORMATS if name in names)
+    return "; or ".join(way + " (transpose=True turns it)" * ('"incidence"' in way) for way in ways)

@@ -4,13 +4,14 @@ import codecs
 import copy
 import gzip
 import json
+import os
 import re
-import warnings
 import zlib
 from pathlib import Path
 from typing import Any
 
 from ..memory import require
+from .options import Options
 
 _MARKS = {  # UTF-32 first: its little-endian mark starts with that of UTF-16.
     codecs.BOM_UTF32_LE: "utf-32",
@@ -50,12 +51,13 @@ def suffix(path: Path) -> str:
     return Path(path.name.lower().removesuffix(".gz")).suffix
 
 
-class Source:
-    """The text of a file, or the bytes of an array, and the notes that its reader leaves."""
+class Source(Options):
+    """A file's text or an array's bytes, the arguments for it, and its reader's notes."""
 
-    def __init__(self, path: Path, encoding: str | None = None) -> None:
-        self.path = path
-        self.suffix = suffix(path)
+    def __init__(self, path: str | os.PathLike[str], **options: Any) -> None:
+        super().__init__(**options)
+        self.path = Path(path).expanduser()
+        self.suffix = suffix(self.path)
         self.notes: list[str] = []
         self.detail = ""  # which part of the file was used
         self.parsed: dict[Any, Any] = {}  # so that trying several formats splits the text once
@@ -64,12 +66,10 @@ class Source:
         if self.binary:
             return
         # Joining files leaves byte-order marks on inner lines; DOS ends a file with Ctrl-Z.
-        text = self._decode(data, encoding).lstrip("\ufeff").rstrip("\x1a")
+        text = self._decode(data).lstrip("\ufeff").rstrip("\x1a")
         self.text = text.replace("\n\ufeff", "\n")
-        if "\0" in self.text:
-            raise self.error(
-                "a NUL character: this is not text", self.line_at(self.text.find("\0"))
-            )
+        if (nul := self.text.find("\0")) >= 0:
+            raise self.error("a NUL character: this is not text", self.line_at(nul))
         if not self.text.strip():
             raise self.error("the file is empty")
 
@@ -82,32 +82,15 @@ class Source:
         if (text := self._locate(message, line)) not in self.notes:
             self.notes.append(text)
 
-    def add_to_note(self, message: str) -> None:
-        """Continue the last note, so that one doubt makes one warning."""
-        if self.notes:
-            self.notes[-1] += f"; {message}"
-        else:
-            self.note(message)
-
-    def scratch(self) -> "Source":
-        """The same file, for a trial reading whose notes are not kept."""
+    def trial(self, format: str | None) -> "Source":
+        """The same file, for a reading in some format whose notes are not kept."""
         trial = copy.copy(self)
-        trial.notes = []
+        trial.notes, trial.format = [], format
         return trial
-
-    def warn(self) -> None:
-        """Issue the notes as warnings, from the line that called our caller."""
-        for note in self.notes:
-            warnings.warn(note, stacklevel=3)
 
     def reserve(self, nbytes: int, what: str = "reading it", line: int | None = None) -> None:
         """Refuse the file if the next step would pass the memory limit."""
         require(nbytes, self._locate(what, line))
-
-    def need_text(self) -> None:
-        """Refuse an array, for a format that is text."""
-        if self.binary:
-            raise self.error("this is a NumPy array, not text")
 
     def line_at(self, offset: int) -> int:
         """The number of the line that holds `text[offset]`."""
@@ -115,7 +98,6 @@ class Source:
 
     def lines(self, comments: tuple[str, ...] = ("%", "#")) -> list[tuple[int, str]]:
         """The numbered, stripped lines that are not comments. Blank ones are kept."""
-        self.need_text()
         lines = self.text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\n").split("\n")
         numbered = enumerate(map(str.strip, lines), 1)
         return [(number, line) for number, line in numbered if not line.startswith(comments)]
@@ -141,10 +123,9 @@ class Source:
                 raise self.error(f"this is {what}")
         return data
 
-    def _decode(self, data: bytes, encoding: str | None) -> str:
-        encoding = encoding or next(
-            (e for mark, e in _MARKS.items() if data.startswith(mark)), None
-        )
+    def _decode(self, data: bytes) -> str:
+        marked = (encoding for mark, encoding in _MARKS.items() if data.startswith(mark))
+        encoding = self.encoding or next(marked, None)
         if encoding is None and 0 in data[:2] and 0 in data[2:4]:  # UTF-16 without its mark
             encoding = "utf-16-le" if data[0] else "utf-16-be"
         try:

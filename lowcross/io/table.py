@@ -6,6 +6,7 @@ import io
 import re
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice, repeat
+from typing import Any
 
 import numpy as np
 
@@ -42,7 +43,7 @@ def reserve_cells(source: Source, delimiter: str) -> None:
 
 
 def _each(function: Callable[[str], str], cells: np.ndarray) -> np.ndarray:
-    return np.fromiter(map(function, cells), object, len(cells))
+    return np.fromiter(map(function, cells.flat), object, cells.size).reshape(cells.shape)
 
 
 def numbers(cells: np.ndarray, truth: bool = False) -> np.ndarray:
@@ -68,12 +69,10 @@ class Table:
     rival = ""  # another delimiter that fits as well as the one that was guessed
 
     def __init__(self, source: Source, delimiter: str | None, text: str | None = None) -> None:
-        source.need_text()
         self.source, self.text = source, source.text if text is None else text
         self.delimiter = delimiter or self._guess_delimiter()
         reserve_cells(source, self.delimiter)
         self.header: list[str] = []
-        self.used: list[int] = []  # the columns that a reader chose
         self.comments: list[tuple[int, str]] = []
         plain = self._split_plain()
         cells, widths, lines = plain or self._split_quoted()
@@ -93,8 +92,9 @@ class Table:
             raise source.error("there are only comments and blank rows")
 
     @classmethod
-    def of(cls, source: Source, delimiter: str | None) -> "Table":
-        """A table of one's own to skip rows in, though the text is split only once."""
+    def of(cls, source: Source, delimiter: str | None = None) -> "Table":
+        """The file's table. However many readings are tried, its text is split only once."""
+        delimiter = delimiter or source.delimiter
         if delimiter not in source.parsed:
             table = cls(source, delimiter)
             source.parsed[delimiter] = source.parsed[table.delimiter] = table
@@ -114,19 +114,22 @@ class Table:
             cells.pop()
         return cells
 
-    def column(self, j: int, *, strip: bool = True, step: int = 1) -> np.ndarray:
-        """The cells of a column, with "" for rows that end before it."""
-        return self.block(slice(None, None, step), [j], strip=strip)[:, 0]
+    def __getitem__(self, rows: slice | np.ndarray) -> "Table":
+        """The same table with only some rows."""
+        table = copy.copy(self)
+        table.starts, table.widths = self.starts[rows], self.widths[rows]
+        table.lines, table.filled = self.lines[rows], self.filled[rows]
+        return table
 
-    def block(self, rows: slice, columns: Sequence[int], *, strip: bool = True) -> np.ndarray:
-        """The same for some rows of several columns."""
-        cells = self.cells.take(self.starts[rows, None] + columns, mode="clip")
-        cells[self.widths[rows, None] <= columns] = ""
-        return (
-            _each(str.strip, cells.ravel()).reshape(cells.shape)
-            if strip and self._padded
-            else cells
-        )
+    def column(self, j: int, *, strip: bool = True) -> np.ndarray:
+        return self.block([j], strip=strip)[:, 0]
+
+    def block(self, columns: Sequence[int], *, strip: bool = True) -> np.ndarray:
+        """The cells of some columns, with "" where a row has ended."""
+        wanted = np.array(columns, int)
+        cells = self.cells.take(self.starts[:, None] + wanted, mode="clip")
+        cells[self.widths[:, None] <= wanted] = ""
+        return _each(str.strip, cells) if strip and self._padded else cells
 
     def entries(self) -> tuple[np.ndarray, np.ndarray]:
         """Every cell that is not empty, stripped, and the row of each."""
@@ -136,14 +139,14 @@ class Table:
         kept = cells != ""
         return cells[kept], np.repeat(np.arange(len(self)), self.widths)[kept]
 
-    def skip(self, rows: int, stop: int | None = None) -> None:
-        """Leave out the first rows, and those from `stop` on."""
-        self.starts, self.widths = self.starts[rows:stop], self.widths[rows:stop]
-        self.lines, self.filled = self.lines[rows:stop], self.filled[rows:stop]
+    def refuse(self, wrong: Any, expected: str) -> None:
+        """Raise an error at the first row that is marked as wrong."""
+        for i in np.flatnonzero(wrong)[:1]:
+            found = shown(" ".join(self.row(i)))
+            raise self.source.error(f"expected {expected}, found {found}", self.lines[i])
 
     def use(self, columns: list[int]) -> None:
         """Record the columns that a reader chose."""
-        self.used = columns
         self.source.detail = f" (columns {self.labels(columns)}, from line {self.lines[0]} on)"
 
     def find(self, column: str | int) -> int:
@@ -166,10 +169,8 @@ class Table:
         width = min(self.widths.max(), SAMPLE)
         unused = [j for j in range(width) if j not in used and any(self.column(j, strip=False))]
         if unused:
-            self.source.note(
-                f"used columns {self.labels(used)} and not "
-                f"{self.labels(unused)} (columns= chooses; the first is 0)"
-            )
+            choice = f"used columns {self.labels(used)} and not {self.labels(unused)}"
+            self.source.note(f"{choice} (columns= chooses; the first is 0)")
 
     def _tidy(self, number: int, line: str) -> str:
         """A line that starts a row, without its comment."""

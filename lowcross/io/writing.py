@@ -20,11 +20,11 @@ from .._support.matching import has, listed, warn
 from ..result import Partition
 from ..system import SetSystem
 from . import authors, manifest
+from .formats import SUFFIXES
 from .names import INTEGER, escape
 from .source import suffix
 
-_SUFFIXES = {".json": "hif", ".hif": "hif", ".gmt": "gmt", ".csv": "csv"}
-_SUFFIXES |= dict.fromkeys([".hgr", ".hmetis", ".part"], "hmetis")
+_SUFFIXES = SUFFIXES | {".csv": "csv", ".part": "hmetis"}
 _WORD = re.compile(r"\w[\w.:/+-]*")  # needs no quotes in a list
 
 

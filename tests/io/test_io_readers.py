@@ -19,7 +19,7 @@ from test_io_formats import SCRAPS
 from test_io_tables import balls, sets
 
 import lowcross as lc
-from lowcross.io.formats import FORMATS
+from lowcross.io.formats import FORMATS, SUFFIXES
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -232,9 +232,9 @@ def test_memory_estimates(tmp_path, check_estimate, format, n):
 
 def test_the_formats_page_lists_every_format():
     page = (ROOT / "book" / "formats.md").read_text()
-    for name, format in FORMATS.items():
+    for name in FORMATS:
         (row,) = re.findall(rf'^\| `"{name}"` \|.*', page.split("`lc.write` makes")[0], re.M)
-        assert all(f"`{suffix}`" in row for suffix in format.suffixes)
+        assert all(f"`{suffix}`" in row for suffix in SUFFIXES if SUFFIXES[suffix] == name)
 
 
 def test_samples(formats):

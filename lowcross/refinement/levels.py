@@ -124,20 +124,15 @@ def solve(reduced: Reduced, sizes: np.ndarray, effort: float, search: Search) ->
     groups = group_sizes(sizes)
     order, coarse = _tree(short, groups[0], search), None
     for each in groups:
-        # The element a third of the way through a group is on no side of it in particular.
-        representatives = order[
-            np.minimum(np.arange(0, reduced.n, each) + each // 3, reduced.n - 1)
-        ]
-        quotas = _quotas(sizes, each)
+        representatives, quotas = order[::each], _quotas(sizes, each)
         if coarse is None:
             labels = min_weight_labels(reduced.shuffled(representatives), quotas, rng)
             free, fixed = np.ones(len(labels), bool), None
             run = plan(len(labels), effort)
         else:
             given, free = (np.repeat(x, tuning.STEP)[: len(representatives)] for x in coarse[:2])
-            if (
-                settled := _settle(bits, representatives, given, quotas, coarse.centres, rng)
-            ) is None:
+            settled = _settle(bits, representatives, given, quotas, coarse.centres, rng)
+            if settled is None:
                 return None
             labels = settled
             free |= labels != given

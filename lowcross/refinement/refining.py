@@ -117,7 +117,6 @@ def _sparse(reduced: Reduced, labels: np.ndarray, effort: float, search: Search)
         if kappa <= floor:
             return labels
         matter = reduced.only(reduced.sizes > floor)
-        search.weights.history = 0.0  # which was of other ranges
         labels = _best(matter, labels, min_weight_labels(matter, sizes, search.rng))
         order = np.argsort(labels, kind="stable")  # so that a part's data lie together in memory
         labels[order] = search.run(Level(matter.shuffled(order), sizes), labels[order], run, floor)

@@ -51,11 +51,10 @@ def score(kappa: np.ndarray) -> tuple[int, int]:
 
 
 class Search:
-    """Runs of annealing. What one learns about the ranges carries over to the next."""
+    """The runs of annealing that one call of ``refine`` makes."""
 
     def __init__(self, rng: np.random.Generator, threads: int, advance: Callable[[int], None]):
         self.rng, self.threads, self.advance = rng, threads, advance
-        self.weights = Weights(tuning.BETA, tuning.LEARNING_RATE, tuning.DECAY)
         self.abandoned = False  # set after Ctrl-C, for a run that is still under way in its thread
 
     @threaded
@@ -64,13 +63,14 @@ class Search:
         t, prices, labels = len(level.sizes), Prices(level.sizes), labels.astype(np.int32)
         kappa, ranges = crossings(level, labels, np.arange(t)), _Ranges(level)
         workers = WORKERS if t >= 2 * WORKERS else 1
+        weights = Weights(tuning.BETA, tuning.LEARNING_RATE, tuning.DECAY)
         best, least, draws = labels.copy(), score(kappa), int(plan.work / PAIR_WORK) + 1
 
         for share in np.linspace(plan.begin, 1, plan.rounds):
             if self.abandoned or least[0] <= floor:
                 break
             unit = math.sqrt(least[0] / tuning.KAPPA_UNIT)
-            w, growth = self.weights.update(kappa, unit, share, 1 / plan.rounds)
+            w, growth = weights.update(kappa, unit, share, 1 / plan.rounds)
             energy = (w * np.maximum(kappa, 1)).sum() / level.sizes.sum()
             temperature = plan.cooling * geometric(tuning.TEMPERATURE, share) * energy
             active, w, bits = ranges.choose(w / temperature, share, self.rng)

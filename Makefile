@@ -2,6 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 OLDEST := .venv-oldest
+# Tests wait for browsers and processes, so there are more workers than cores, of one thread each.
+PYTEST = OPENBLAS_NUM_THREADS=1 $(1)/pytest -q -n 3 --dist worksteal
 
 .PHONY: book test test-oldest bench data outputs reproduce lab pins clean
 
@@ -13,10 +15,10 @@ test: $(READY)  ## ruff, mypy and pytest
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest -q -n 2 --dist worksteal
+	$(call PYTEST,$(BIN))
 
 test-oldest: $(OLDEST)/.ready  ## the library's tests, with each dependency at its lower bound
-	NUMBA_CACHE_DIR=$(CURDIR)/$(OLDEST)/kernels $(OLDEST)/bin/pytest -q -n 2 --dist worksteal -m "not book"
+	NUMBA_CACHE_DIR=$(CURDIR)/$(OLDEST)/kernels $(call PYTEST,$(OLDEST)/bin) -m "not book"
 
 bench: $(READY)  ## time the kernels beside the authors' Rust program
 	$(BIN)/python book/bench.py

@@ -14,6 +14,7 @@ import matplotlib.pyplot as plt
 import nbformat
 import numpy as np
 import pandas as pd
+import papermill.cli
 
 from lowcross import experiments as ex
 from lowcross import explorers
@@ -156,22 +157,40 @@ def showing(cell):
     return "\n".join([*above, f"display({ast.unparse(last[0])})"])
 
 
-def run(cells, folder):
-    """Run cells in this process, which is far quicker than in a kernel of their own."""
+def prepared(name, options, folder):
+    """A chapter's code cells, with parameters as the papermill command puts them in."""
+    words = [str(path(name)), str(folder / "out.ipynb"), *options, "--prepare-only"]
+    papermill.cli.papermill(words, standalone_mode=False)
+    cells = nbformat.read(folder / "out.ipynb", 4).cells
+    return [cell for cell in cells if cell.cell_type == "code"]
+
+
+def run(cells, folder, render=False, allowed=()):
+    """Run cells in this process, which is far quicker than in a kernel of their own.
+
+    With ``render``, every figure and frame is laid out, and every table is turned into HTML. A
+    warning is an error, unless it is ``allowed``.
+    """
     swept, drawn, sweep = [pd.DataFrame()], [], ex.sweep
 
     def display(value):
+        if render and hasattr(type(value), "_repr_html_"):
+            assert "<table" in value._repr_html_()
         if value is not None:
             print(value.data if type(value).__name__ == "Markdown" else value)
 
     def show():
         for figure in map(plt.figure, plt.get_fignums()):
             drawn.append(sum(ax.has_data() or bool(ax.texts) for ax in figure.axes))
+            if render:
+                figure.set_layout_engine("none")  # which takes most of the time
+                figure.draw_without_rendering()
         plt.close("all")
 
     def explore(draw, values, label):
-        print(draw(list(values)[-1])[0])
-        plt.close("all")
+        for value in list(values)[0 if render else -1 :]:
+            print(draw(value)[0])
+            plt.close("all")
 
     plt.switch_backend("agg")
     with (
@@ -183,5 +202,8 @@ def run(cells, folder):
         warnings.catch_warnings(action="error", category=UserWarning),
         contextlib.redirect_stdout(io.StringIO()) as text,
     ):
+        for message in allowed:
+            warnings.filterwarnings("ignore", message)
+        warnings.simplefilter("error", RuntimeWarning)
         variables = run_as_script(map(showing, cells), folder)
     return Run(variables, text.getvalue(), pd.concat(swept), drawn)

@@ -1,3 +1,4 @@
+import gc
 import os
 import tracemalloc
 from pathlib import Path
@@ -16,6 +17,10 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("quick")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every collection of garbage looks through all the imported modules again
 
 
 @pytest.fixture(autouse=True)

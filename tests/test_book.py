@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+from functools import cache
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
@@ -15,6 +16,8 @@ pytestmark = pytest.mark.book
 HTML = ROOT / "_build" / "html"
 PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text())
 SLIDERS = {"set_systems", "ordering_theorem", "algorithms", "range_counting"}
+
+text_of = cache(Path.read_text)
 
 
 @pytest.fixture(scope="module")
@@ -62,7 +65,7 @@ def test_page(browser, name):
     assert sum(path.stat().st_size for path, _ in [(file, ""), *local("img", "src")]) < 5e6
     for path, fragment in local("a[href]", "href"):
         assert path.is_file()
-        assert not fragment or f'id="{fragment}"' in path.read_text()
+        assert not fragment or f'id="{fragment}"' in text_of(path)
 
     explorers = page.locator(".lc-explorer").all()
     assert explorers or Path(name).name not in SLIDERS

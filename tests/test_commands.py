@@ -4,10 +4,8 @@ import re
 import shlex
 
 import chapters
-import nbformat
 import numpy as np
 import papermill
-import papermill.cli
 import pytest
 from chapters import ROOT
 
@@ -43,10 +41,7 @@ def test_it_runs_or_says_at_once_how_to_get_the_files(name, options, tmp_path, m
     assert set(re.findall(r"-p (\w+)", options)) <= set(known)
     before = [f"-p {key} {value}" for key, value in SHORTER.items() if key in known]
     after = ["-p runs 1 -p scheduler ''"] if "runs" in known else []  # the last value holds
-    words = shlex.split(" ".join([*before, options, *after, "--prepare-only"]))
-    papermill.cli.papermill([str(chapters.path(name)), "out.ipynb", *words], standalone_mode=False)
-
-    cells = [cell for cell in nbformat.read("out.ipynb", 4).cells if cell.cell_type == "code"]
+    cells = chapters.prepared(name, shlex.split(" ".join([*before, options, *after])), tmp_path)
     checked = next(i for i, cell in enumerate(cells, 1) if "checks" in cell.metadata.tags)
     code = [cell.source for cell in cells]
     try:

@@ -83,7 +83,7 @@ def replay(a, result):
         free[part[0]] = False
         crossed, signs = np.zeros(len(a), bool), np.where(a[:, part[0]], -1, 1)
         for y in part[1:]:
-            omega = np.einsum("f,fx", weights * signs * ~crossed, matrix)  # less a constant
+            omega = (weights * signs * ~crossed) @ matrix  # less a constant
             assert omega[y] - omega[free].min() + len(a) <= weights.sum() * 2.0**-40
             free[y] = False
             crossed |= a[:, y] != a[:, part[0]]

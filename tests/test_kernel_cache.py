@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import lowcross as lc
+from lowcross.kernels.compiling import NOTICE
 
 PACKAGE = Path(lc.__file__).parent
 CALLEE = "from ..kernels.jit import leaf\n@leaf\ndef callee():\n    return {}\n"
@@ -33,7 +34,10 @@ def test_an_edit_to_a_kernel_reaches_its_callers(tmp_path, folder):
     (copy / "greedy" / "caller.py").write_text(CALLER.format(folder))
 
     def run(code):
-        return subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path).split()
+        done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True)
+        compiled = done.stdout.endswith(b"0\n")  # and only then does it say so, once
+        assert done.stderr.decode().splitlines() == [NOTICE] * compiled
+        return done.stdout.split()
 
     assert run(RUN) == [b"1", b"0"]
     assert run(RUN) == [b"1", b"1"]

@@ -39,6 +39,7 @@ def listable(name):
     return {x: TWO.get(x) or ast.literal_eval(found[x]["default"])[:2] for x in lists}
 
 
+SMALL = 4096  # elements; larger runs use the same code, and take longer to check
 SLOW_ROWS = {"range_counting", "spanning_paths", "balanced_halves"}
 RECHECKED = {"kappa", "error", "optimized", "violations", "discrepancy", "disks_nodes"}
 
@@ -55,7 +56,10 @@ def test_parameters_change_the_result(name, tmp_path, monkeypatch, request):
         request.getfixturevalue("networks")
     monkeypatch.setenv("TQDM_DISABLE", "1")
     parameters, sign, _ = CASES[name]
-    text = chapters.printed(execute(name, parameters, tmp_path))
+    options = [word for key, value in parameters.items() for word in ("-p", key, str(value))]
+    cells = [cell.source for cell in chapters.prepared(name, options, tmp_path)]
+    (run := chapters.run(cells, tmp_path, render=True)).check(parameters)
+    text = run.text
     assert re.search(sign, text)
     assert not re.search(sign, chapters.printed(nbformat.read(chapters.path(name), 4)))
     assert not re.search(r"\bnan\b|Warning", text)
@@ -131,6 +135,8 @@ def test_stored_rows_are_complete_and_come_from_this_code(name, tmp_path, monkey
         stored = ex.store.read(ex.store.paths(options["name"])[0])
         wanted = set(runs["key"])
         rows = [row for row in stored if row["key"] in wanted and quick_and_portable(row)]
+        least = min((row.get("n", 0) for row in rows), default=0)
+        rows = [row for row in rows if row.get("n", 0) <= max(least, SMALL)]
         for row in rows[:: -max(1, len(rows) // 3)][: 1 if name in SLOW_ROWS else 3]:
             names = function.__code__.co_varnames[: function.__code__.co_argcount]
             try:

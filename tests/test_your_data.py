@@ -7,6 +7,7 @@ import papermill
 import pytest
 
 import lowcross as lc
+from lowcross.kernels.compiling import NOTICE
 
 pytestmark = pytest.mark.book
 
@@ -28,7 +29,7 @@ def test_awkward_names_stay_text(tmp_path):
 
     printed = "".join(output.get("text", "") for output in outputs)
     assert "format=edges" in printed and 'not "km"' in printed
-    assert not any(output.get("name") == "stderr" for output in outputs)
+    assert {x.text.strip() for x in outputs if x.get("name") == "stderr"} <= {NOTICE}
     data = [output["data"] for output in outputs if "data" in output]
     assert sum("image/png" in item for item in data) == 2
     listing = [item["text/html"] for item in data if "text/html" in item][-1]

@@ -5,12 +5,14 @@ import oracles
 import pytest
 
 import lowcross as lc
-from lowcross.baselines import optimum
+from lowcross.baselines import exact, optimum
 
 
 @pytest.mark.parametrize("sizes", [[7], [4, 3], [2, 3, 2], [1, 5, 1], [2, 2, 2, 1], [1] * 4])
 @pytest.mark.parametrize(("m", "storage"), [(0, "sparse"), (3, "sparse"), (9, "packed")])
-def test_optimum_is_the_least_of_all_partitions(sizes, m, storage):
+def test_optimum_is_the_least_of_all_partitions(sizes, m, storage, monkeypatch):
+    if (sizes, m) != ([2, 3, 2], 9):  # starting a process takes far longer than solving
+        monkeypatch.setattr(exact, "in_process", lambda what, solve, *task: solve(*task))
     a = np.random.default_rng([m, *sizes]).random((m, sum(sizes))) < 0.4
     ranges, labels = oracles.as_sets(a), np.repeat(np.arange(len(sizes)), sizes).tolist()
     least = min(max(oracles.crossings(ranges, p), default=0) for p in set(permutations(labels)))

@@ -15,6 +15,8 @@ from scipy import sparse
 import lowcross as lc
 from lowcross.io.formats import FORMATS
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*ranges is empty")  # of a reading that is tried
+
 WORDS = re.findall(r"\w+", "milk eggs tea rice soap jam oil salt figs ham kale nuts oats peas rye")
 
 

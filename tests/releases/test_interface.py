@@ -108,6 +108,6 @@ def test_code_copied_from_a_release_runs(release, name, tmp_path, request):
     for cell in recorded(release, "notebooks")[name]:
         injected = [f"{key} = {value!r}" for key, value in small.items()]
         cells += [cell["source"], *(injected if "parameters" in cell["tags"] else [])]
-    run = chapters.run(cells, tmp_path)
+    run = chapters.run(cells, tmp_path, allowed=[".* ranges is empty or holds all"])  # 40 in 10-d
     run.check(small)
     assert re.search(SIGNS.get((release.name, name), chapters.CASES[name][1]), run.text)

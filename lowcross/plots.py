@@ -13,6 +13,7 @@ from scipy.spatial import ConvexHull, QhullError
 from ._support import checks
 from ._support.matching import by_name, index_of
 from ._support.names import STYLES, label
+from .approximation import Sample
 from .result import Partition
 
 COLOURS = {name: colour for name, (_, colour, _) in STYLES.items()}
@@ -122,9 +123,10 @@ def parts(ax: Axes, points: Any, labels: Any, *, hulls: bool = True, size: float
     ax.set_axis_off()
 
 
-def sample(ax: Axes, points: np.ndarray, indices: np.ndarray, method: str) -> None:
-    """All the points in grey, and those at ``indices`` in the colour of ``method``."""
+def sample(ax: Axes, points: np.ndarray, indices: Any, method: str) -> None:
+    """All the points in grey, and a Sample or those at ``indices`` in the colour of ``method``."""
     points = checks.points(points)
+    indices = indices.indices if isinstance(indices, Sample) else indices
     ax.scatter(points[:, 0], points[:, 1], s=1, color="0.85", linewidths=0)
     ax.scatter(points[indices, 0], points[indices, 1], s=9, color=COLOURS[method], linewidths=0)
     ax.set_aspect("equal")

@@ -80,7 +80,8 @@ def test_interrupts_at_random_moments():
 
 def test_an_interrupt_while_a_kernel_compiles(tmp_path):
     code = """
-        import _thread, os, lowcross as lc
+        import _thread, os, time, lowcross as lc
+        from lowcross._support.interrupts import in_thread
         from lowcross.kernels.jit import leaf
         from numba.core import event
         class Interrupt(event.Listener):
@@ -90,8 +91,10 @@ def test_an_interrupt_while_a_kernel_compiles(tmp_path):
             on_end = None
         event.register("numba:compile", Interrupt())
         system = lc.SetSystem.from_sets([[1], [2]], storage="sparse")
-        try:
-            lc.crossing_number(system, [0, 0])
+        signal.alarm(200) if hasattr(signal, "alarm") else None  # ends a deadlock
+        try:  # a helper with more to compile, as in refinement
+            more = leaf(lambda: 1)
+            in_thread(lambda: (lc.crossing_number(system, [0, 0]), time.sleep(0.3), more()))
         except KeyboardInterrupt:
             if hasattr(os, "fork") and not os.fork():  # while the compiler is still at work
                 signal.alarm(60)

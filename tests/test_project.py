@@ -7,9 +7,12 @@ import shutil
 import subprocess
 import sys
 import tomllib
+from types import SimpleNamespace
 
 import chapters
 import nbformat
+import oracles
+import pandas as pd
 import papermill
 import pytest
 import yaml
@@ -28,11 +31,24 @@ def python(*arguments, **options):
     return subprocess.check_output([sys.executable, *arguments], text=True, **options)
 
 
-@pytest.mark.parametrize("page", ["README.md", "book/rerunning.md"])
-def test_python_examples(page, capsys):
-    for code in examples(page, "python"):
-        exec(code, {"__name__": "__main__"})
-    assert re.search(r"\d", capsys.readouterr().out)
+def run_examples(page):
+    variables = {"__name__": "__main__"}
+    exec("\n".join(examples(page, "python")), variables)
+    return SimpleNamespace(**variables)
+
+
+def test_the_readme_prints_a_true_kappa_and_a_small_error(capsys):
+    run = run_examples("README.md")
+    kappa, error = map(float, capsys.readouterr().out.split())
+    ranges = oracles.as_sets(run.system.to_sparse().toarray())
+    assert kappa == max(oracles.crossings(ranges, run.result.labels.tolist())) <= 7
+    assert 0 < error < 1 / 32
+
+
+def test_the_rerunning_page_sweeps_and_summarizes(capsys):
+    means = run_examples("book/rerunning.md").runs.groupby("t")["kappa"].mean()
+    rows = [line.split() for line in capsys.readouterr().out.splitlines()[-2:]]
+    assert {int(row[1]): float(row[2]) for row in rows} == pytest.approx(dict(means), abs=0.01)
 
 
 @pytest.mark.book
@@ -46,7 +62,8 @@ def test_readme_commands(tmp_path):
     (command,) = (words for words in lines if words[0].endswith("papermill"))
     (tmp_path / "notebooks").symlink_to(ROOT / "notebooks")
     python("-m", "papermill", *command[1:], cwd=tmp_path)
-    assert len((tmp_path / "parts.csv").read_text().splitlines()) > 30
+    parts = pd.read_csv(tmp_path / "parts.csv", index_col="element")["part"]
+    assert sorted(parts.value_counts()) == [9] * 3 + [10] * 5 and "Valjean" in parts.index
     assert all(
         f"notebooks/{name}.ipynb" in (ROOT / "README.md").read_text() for name in chapters.NAMES
     )

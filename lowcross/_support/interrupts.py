@@ -6,7 +6,6 @@ process while the main thread just waits, and an interrupt ends the waiting.
 
 import _thread
 import atexit
-import os
 import pickle
 import subprocess
 import sys
@@ -101,15 +100,11 @@ def threaded(function: F) -> F:
 
 
 @atexit.register
-def _finish_threads() -> None:
+def finish_threads() -> None:
     """Wait for the helpers. One that compiles or imports could crash an exit, or lock up a fork."""
     others = _running - {_thread.get_ident()}
     while others := others & _running & sys._current_frames().keys():
         time.sleep(POLL / 10)
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(before=_finish_threads)
 
 
 def library(name: str) -> Any:

@@ -9,6 +9,7 @@ from collections.abc import Callable, Generator, Mapping
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import cache
+from itertools import accumulate
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -64,13 +65,15 @@ def _pickled(function: Callable[..., Any], walk: Walk) -> bytes:
     """The function with a copy of all the user's code, so that no worker imports its own."""
     if any(hasattr(type(each), "cache_clear") for each in walk.own):
         raise TypeError("a memoized function cannot be copied")
-    names = {place[0] for place in map(address, walk.own) if place}
+    dotted = (accumulate(name.split("."), "{}.{}".format) for name in walk.imported)
+    imported = set().union(*dotted)  # with their packages
+    names = imported | {place[0] for place in map(address, walk.own) if place}
     names -= {"__main__", *cloudpickle.list_registry_pickle_by_value()}
     with ExitStack() as stack:
         for module in map(sys.modules.__getitem__, names):
             cloudpickle.register_pickle_by_value(module)
             stack.callback(cloudpickle.unregister_pickle_by_value, module)
-        return cloudpickle.dumps((function, {name: sys.modules[name] for name in walk.imported}))
+        return cloudpickle.dumps((function, {name: sys.modules[name] for name in imported}))
 
 
 def _run_on_worker(token: str, pickled: bytes, parameters: Row) -> Row:

@@ -90,13 +90,14 @@ def _normals(points: np.ndarray, through: np.ndarray) -> np.ndarray:
     It is not if the points repeat, or if it holds another random point too and so may hold most of
     them, as with a column that is nearly always 0. Then a random direction takes its place.
     """
-    first, others = points[through[:, 0]], np.roll(through[:, 0], 1)
+    rng = np.random.default_rng(through[0])  # its own, as most systems never need its draws
+    first, others = points[through[:, 0]], rng.integers(len(points), size=len(through))
     _, lengths, directions = np.linalg.svd(points[through] - first[:, None])
     normals = directions[:, -1].copy()
     holds_other = np.abs((normals * (points[others] - first)).sum(axis=1)) <= ON_PLANE
     loose = (lengths[:, :-1] <= ON_PLANE).any(axis=1)
     loose |= holds_other & (through != others[:, None]).all(axis=1)
-    drawn = np.random.default_rng(through[0]).normal(size=normals[loose].shape)
+    drawn = rng.normal(size=normals[loose].shape)
     normals[loose] = drawn / np.linalg.norm(drawn, axis=1, keepdims=True)
     return normals
 

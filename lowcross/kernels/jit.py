@@ -4,7 +4,7 @@ import hashlib
 import os
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -15,7 +15,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
 from .._support import clock
-from .._support.interrupts import in_thread
+from .._support.interrupts import finish_threads, in_thread
 from .compiling import AnnouncedCompiler, Callee, no_collection
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -31,11 +31,16 @@ def _sources(folder: Path) -> bytes:
 _sources_at_import = cache(_sources)
 _sources_at_import(_SHARED)
 
-if hasattr(os, "register_at_fork"):  # a child must not inherit the lock from another thread
+
+def _before_fork() -> None:
+    """A child must not inherit the compiler's lock from another thread. Our helpers may need it."""
+    finish_threads()
+    global_compiler_lock.acquire()
+
+
+if hasattr(os, "register_at_fork"):
     _release = global_compiler_lock.release
-    os.register_at_fork(
-        before=global_compiler_lock.acquire, after_in_parent=_release, after_in_child=_release
-    )
+    os.register_at_fork(before=_before_fork, after_in_parent=_release, after_in_child=_release)
 
 
 class _Cache(FunctionCache):
@@ -58,11 +63,13 @@ class _Cache(FunctionCache):
 class Kernel(CPUDispatcher):
     """Compiles on first call, out of reach of Ctrl-C, which would leave the compiler broken."""
 
-    callee: Callee
+    @cached_property
+    def _callee(self) -> Callee:
+        return Callee(self.py_func, self.targetoptions)
 
     @property
     def _numba_type_(self) -> Any:
-        return numba.types.Dispatcher(self.callee)
+        return numba.types.Dispatcher(self._callee)
 
     def _compile_for_args(self, *arguments: Any) -> Any:
         return in_thread(clock.paused()(no_collection()(super()._compile_for_args)), *arguments)
@@ -80,7 +87,6 @@ def _compile(kind: type[Kernel], function: F, **options: bool) -> F:
         return np.errstate(all="ignore")(function)  # machine integers wrap round silently
     always = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     kernel = kind(function, targetoptions=always | options, pipeline_class=AnnouncedCompiler)
-    kernel.callee = Callee(function, always | options)
     with suppress(RuntimeError):  # no folder for the cache can be written
         kernel._cache = _Cache(function)
     return cast(F, kernel)

@@ -163,3 +163,13 @@ def test_each_function_is_described_once(tmp_path, monkeypatch):
     monkeypatch.setattr(source_code, "uses", lambda f: described.append(f) or uses(f))
     assert not Walk(runpy.run_path(str(tmp_path / "chain.py"))["f0"]).problem
     assert len(described) == 1500
+
+
+def test_workers_get_a_copy_of_a_module_inside_a_package(start, tmp_path):
+    (tmp_path / "kit").mkdir()
+    (tmp_path / "kit" / "__init__.py").touch()
+    (tmp_path / "kit" / "tool.py").write_text("K = 1")
+    f = start("def g():\n    import kit.tool\n    return kit.tool.K", 0)
+    importlib.import_module("kit.tool").K = 2
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        assert run(f, executor=pool) == (2, False)

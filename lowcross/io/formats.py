@@ -52,8 +52,8 @@ FORMATS = {
     "authors": Format("a set system in the format of the paper's programs", authors.read),
 }
 MARKS = {  # patterns in the first lines
-    "hmetis": r"\A% format: hmetis\s*$",
-    "sets": r"\A# format: sets\s*$",
+    "hmetis": r"\A% format: hmetis\b",
+    "sets": r"\A# format: sets\b",
     "gmt": r"\A[^\t\r\n]*\tlowcross \{",
     "dimacs": r"\A(?:\s*[c%#][^\r\n]*[\r\n])*+\s*p[ \t]+[A-Za-z_]+[ \t]+\d+[ \t]+\d+",
     "hif": r'\A\s*\{\s*"',

@@ -59,7 +59,8 @@ def find_heading(table: Table, header: bool | None) -> Heading:
     rows = [table.row(i) for i in range(min(len(table), SAMPLE))]
     data = _Data(table, rows[len(rows) // 2 :])
     for i, (row, below) in enumerate(zip(rows, [*rows[1:], []], strict=True)):
-        if usual_pair(row) or data.numeric and usual_axes(row) or data.is_numbered_by(row):
+        numbered = data.is_numbered_by(row) and not (i and data.named_by(rows[i - 1]))
+        if usual_pair(row) or data.numeric and usual_axes(row) or numbered:
             return Heading(i, data.aligned(row))
         if not below or not data.is_unlike(row, below):
             break

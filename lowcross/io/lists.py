@@ -110,7 +110,7 @@ def _starts_with_names(table: Table, rows: list[list[str]], format: str) -> bool
     if len(heads) < len(table):
         return False
     if format == "adjlist":
-        return linked > 0 and linked >= len(members) / 2 and np.ptp(table.filled) > 0
+        return linked > 0 and linked >= len(members) / 2 and bool(np.ptp(table.filled))
     named = not linked and not all(INTEGER.fullmatch(row[0]) for row in rows)
     if format == "named_sets":
         return named

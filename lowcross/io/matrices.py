@@ -149,11 +149,13 @@ def _load(source: Source) -> Matrix:
         used = [table.find(name) for name in source.columns]
     elif not used:
         raise source.error("no column holds numbers", table.lines[0])
-    elif text := [j for j in np.flatnonzero(profile.text) if j != label]:
+    elif text := [j for j in np.flatnonzero(profile.text).tolist() if j != label]:
         source.note(f"the text in {table.labels(text)} was not used")
     uneven = (table.widths < profile.width) | (table.filled > profile.width)
     table.refuse(uneven, f"{profile.width} cells, as in other rows")
-    rows = None if label in (None, *used) else named(source, table.column(label), table.lines)
+    rows = None
+    if label is not None and label not in used:
+        rows = named(source, table.column(label), table.lines)
     header = np.array(table.header, object)[used] if table.header else None
     columns = None if header is None else named(source, header, np.zeros(len(header), int))
     return Matrix(_entries(table, used, 0 not in profile.values[:, used]), rows, columns)

@@ -9,10 +9,10 @@ from ..system import SetSystem
 from . import arrays
 from .building import graph, ones
 from .heading import words
-from .names import INTEGER, identify, unescape
+from .names import identify, unescape
 from .profile import WEIGHTED, WIDE, Fit, Profile, Verdict
 from .source import Source, shown
-from .table import Table
+from .table import NUMBER, Table
 
 _ENDS = re.compile(
     r"source|target|from|to$|src|dst|dest|origin|head|tail|start|end$|node|vertex|sender|rec[ei]"
@@ -69,7 +69,7 @@ def _kinds(source: Source) -> tuple[bool, str]:
     if not two_words:
         return False, "no name occurs in both columns"
     by_chance = 2 * shared < min(map(len, ends)) or (left == right).any()
-    if not shared or INTEGER.fullmatch(left[0]) and by_chance:
+    if not shared or NUMBER.fullmatch(left[0]) and by_chance:
         return True, f"the columns {rows.labels(used)} seem to be two kinds of thing"
     return False, f"the ids in the columns {rows.labels(used)} were merged into one set of nodes"
 

@@ -160,4 +160,9 @@ class Profile:
     @property
     def is_matrix(self) -> bool:
         """Whether so many columns are 0 and 1 that they can be no pairs or points."""
-        return self.is_grid and self.flags.all() and len(self.matrix_columns) > 2 and not self.named
+        return (
+            self.is_grid
+            and bool(self.flags.all())
+            and len(self.matrix_columns) > 2
+            and not self.named
+        )

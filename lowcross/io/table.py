@@ -107,7 +107,7 @@ class Table:
     def __len__(self) -> int:
         return len(self.lines)
 
-    def row(self, i: int) -> list[str]:
+    def row(self, i: int | np.integer) -> list[str]:
         """The stripped cells of a row, without the empty ones at its end."""
         cells = [cell.strip() for cell in self.cells[self.starts[i] :][: self.widths[i]]]
         while cells and not cells[-1]:

@@ -118,7 +118,7 @@ def _shift_packed(
     """Count x in y's part and y in x's. Return how many ranges hold just one of the two."""
     p, q, shifted = parts.labels[x], parts.labels[y], 0
     for word in range(bits.shape[1]):
-        of_x, differ = np.int64(bits[x, word]), bits[x, word] ^ bits[y, word]
+        of_x, differ = int(np.int64(bits[x, word])), bits[x, word] ^ bits[y, word]
         while differ:
             bit = lowest_bit(differ)
             f, by = 64 * word + bit, 1 - 2 * (of_x >> bit & 1)

@@ -34,6 +34,8 @@ TWICE = "node [ id 1 ] node [ id 2 ] " + "edge [ source 1 target 2 ] " * 2
         ("2 4\n1 1 1\n2\n3 1 2\n4\n1\n3\n", {1: {1, 2, 4}, 2: {3}}, "costs are not used"),
         ("lake,fish\n1,1\n1,2\n2,1\n", {1: {1, 2}, 2: {1}}, 'two kinds.*format="edges"'),
         ("lake,fish\n1,70\n1,80\n2,70\n", {1: {70, 80}, 2: {70}}, "two kinds"),
+        ("lake,fish\n1.0,1.0\n1.0,2.0\n", {1: {1, 2}}, "two kinds"),
+        ("s,a,b,c\nr,2,0,1\nt,0,1,0\nu,1,0,0\n", {"r": {"a", "c"}, "t": {"b"}, "u": {"a"}}, "as 1"),
         ("winner,loser\n1,2\n2,3\n2,1\n", PATH, 'were merged.*format="memberships"'),
         ("citing,cited\n1,2\n2,3\n2,2\n", PATH, ""),
         ("sender,recipient\n1,2\n2,3\n2,2\n", PATH, ""),

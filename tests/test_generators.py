@@ -137,7 +137,7 @@ def test_degenerate_points_get_ranges_that_separate_them(make, name):
     assert (a.any(axis=1) & ~a.all(axis=1)).mean() > 0.2
     _, same = np.unique(points, axis=0, return_inverse=True)
     _, alike = np.unique(a.T, axis=0, return_inverse=True)
-    assert len(set(zip(same, alike, strict=True))) == same.max() + 1 == alike.max() + 1
+    assert len(set(zip(same.flat, alike.flat, strict=True))) == same.max() + 1 == alike.max() + 1
 
 
 @pytest.mark.parametrize("name", ["constant column", "dependent column", "collinear, in metres"])

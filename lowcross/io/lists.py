@@ -50,18 +50,17 @@ def _table(source: Source) -> Table:
         if re.match(r"[#%]\w", comment):
             source.note(f"skipped as a comment; if {shown(comment[:20])} is a name, quote it", line)
             break
-    heading = _heading_rows(source)
+    heading = _heading_rows(source, table)
     if heading and not source.header:
         text = shown(" ".join(table.row(0)))
         source.note(f"skipped {text} as a heading (header=False keeps it)", table.lines[0])
     return table[heading:]
 
 
-def _heading_rows(source: Source) -> int:
+def _heading_rows(source: Source, whole: Table) -> int:
     """Any row can be a list, so a heading counts only if asked for, or if just numbers follow."""
     if source.header is not None or source.format != "sets" or manifest.find(source) is not None:
         return int(bool(source.header))
-    whole = Table.of(source.trial(None))
     titles, header, _ = find_heading(whole, None)
     rows = titles + bool(header)
     if not 0 < rows <= min(_HEADING, (len(whole) - 1) // 2):
@@ -84,7 +83,8 @@ def _is_value(cell: str) -> bool:
 
 def test(source: Source) -> Verdict:
     """For "sets", "named_sets", "gmt" and "adjlist". Rows that are all pairs are no lists."""
-    profile, table = Profile.of(source), Table.of(source)[_heading_rows(source) :]
+    profile = Profile.of(source)
+    table = profile.whole[_heading_rows(source, profile.whole) :]
     if profile.named or not len(table) or (table.filled == 2).all():
         return Verdict(Fit.NO)
     rows, start = _sample(table), {"sets": 0, "gmt": 2}.get(str(source.format), 1)

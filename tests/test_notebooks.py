@@ -172,7 +172,7 @@ def test_a_family_goes_by_either_name(name, parameter, tmp_path):
     for pair in [("halfplanes", "halfspaces"), ("disks", "balls")][: 1 + has_disks]:
         found = []
         for family in pair:
-            values = CASES[name][0] | {parameter: family, "methods": "min_weight"}
+            values = CASES[name][0] | {parameter: family, "methods": "min_weight", "d": 2}
             given = [f"{key} = {value!r}" for key, value in values.items()]
             setup = [*chapters.tagged(name, "imports", "parameters"), *given]
             chapters.run_as_script([*setup, *chapters.tagged(name, "checks")], tmp_path)

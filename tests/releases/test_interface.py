@@ -16,7 +16,7 @@ import record
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/interface.json"))
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 # Text that only the small parameters produce, where it is not that of the chapter today.
-SIGNS = {}
+SIGNS = {("0.1.0", "reproduction_report"): "192 of 192 printed"}
 
 
 def recorded(release, name):
@@ -105,6 +105,9 @@ def test_code_copied_from_a_release_runs(release, name, tmp_path, request):
     if name == "networks":
         request.getfixturevalue("networks")
     small, cells = recorded(release, "parameters")[name], []
+    today = record.code_cells(chapters.path(name)), chapters.CASES[name][0]
+    if (recorded(release, "notebooks")[name], small) == today:
+        pytest.skip("test_notebooks.py runs this very code with these parameters")
     for cell in recorded(release, "notebooks")[name]:
         injected = [f"{key} = {value!r}" for key, value in small.items()]
         cells += [cell["source"], *(injected if "parameters" in cell["tags"] else [])]

@@ -78,11 +78,12 @@ def _from_positions(ends: np.ndarray, names: np.ndarray) -> np.ndarray:
             )
         return ends
     place = {name: i for i, name in enumerate(keys(names))}
-    if not place.keys() >= set(keys(ends)):
+    found = [place.get(end) for end in keys(ends)]
+    if None in found:
         raise ValueError(
             f"with elements=, edges must hold positions 0 to {len(names) - 1}, or names"
         )
-    return np.array([place[end] for end in keys(ends)], int)
+    return np.array(found, int)
 
 
 def _is_adjacency_frame(g: Any) -> bool:

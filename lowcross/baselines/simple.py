@@ -7,7 +7,7 @@ import numpy as np
 
 from .._support import checks
 from .._support.matching import has
-from ..generators.points import names_of
+from ..generators.points import names_of, rescaled
 from ..result import Partition
 from ..system import SetSystem
 
@@ -32,7 +32,7 @@ def unit_points(system: SetSystem, method: str) -> np.ndarray:
         raise ValueError(
             f"{method} needs coordinates, and this system has none; pass points= when you make it"
         )
-    return np.ldexp(system.points, -np.frexp(np.abs(system.points).max())[1])
+    return rescaled(system.points)
 
 
 def random_parts(

@@ -16,7 +16,7 @@ from ..memory import MemoryLimitError, memory_limit
 from ..storage import ITEM_BYTES, PACKED_COPIES, blocks, pack, require_packed
 from ..system import SetSystem
 from .abstract import warn_if_trivial
-from .points import given_or_uniform, names_of, uniform_points
+from .points import given_or_uniform, names_of, rescaled, uniform_points
 from .sides import closed_sides
 
 USUAL_RANGES = 4096
@@ -58,17 +58,12 @@ def _count(n: int, m: int | None) -> int:
     return count
 
 
-def _rescaled(points: np.ndarray, axis: int | None = None) -> np.ndarray:
-    """The points times a power of two, which is exact, so that differences and squares fit."""
-    return np.ldexp(points, -np.frexp(np.abs(points).max(axis=axis))[1])
-
-
 def _within_span(points: np.ndarray) -> np.ndarray:
     """Coordinates of about unit extent in the least flat that holds the points.
 
     Halfspaces do not care about each axis's origin and unit, but rounding errors do.
     """
-    points = _rescaled(points, axis=0)
+    points = rescaled(points, axis=0)
     extent = np.ptp(points, axis=0)
     varying = extent > ROUNDING
     if not varying.any():
@@ -180,7 +175,7 @@ def balls(
     points, m, rng = _setup(n, d, m, seed)
     centres = rng.integers(len(points), size=m)
     rims = (centres + rng.integers(1, max(2, len(points)), size=m)) % len(points)
-    scaled = _rescaled(points * (points != points[0]).any(axis=0))  # constants add no distance
+    scaled = rescaled(points * (points != points[0]).any(axis=0))  # constants add no distance
 
     def test(rows: slice) -> np.ndarray:
         distances = cdist(scaled[centres[rows]], scaled, "sqeuclidean")

@@ -45,6 +45,11 @@ def given_or_uniform(n: Any, d: int | None, rng: np.random.Generator) -> np.ndar
     return points
 
 
+def rescaled(points: np.ndarray, axis: int | None = None) -> np.ndarray:
+    """The points times a power of two, which is exact, so that differences and squares fit."""
+    return np.ldexp(points, -np.frexp(np.abs(points).max(axis=axis))[1])
+
+
 def names_of(source: Any, elements: Any) -> Any:
     """The names for a generator's elements: those given, else the index of a DataFrame."""
     index = index_of(source) if is_frame(source) else None

@@ -58,10 +58,10 @@ def _lists(
 
 
 def _hypergraph(source: Source, a: sparse.coo_array) -> SetSystem:
-    (m, n), ours = a.shape, manifest.find(source)
-    if ours is None and len(np.unique(a.row)) < m:
+    m, n = a.shape
+    if not manifest.is_ours(source) and len(np.unique(a.row)) < m:
         source.note("some ranges are empty, as their lines are blank")
-    return manifest.restore(source, ours or {}, a, from_one(n), from_one(m))
+    return manifest.restore(source, manifest.find(source), a, from_one(n), from_one(m))
 
 
 def _hmetis(source: Source) -> sparse.coo_array:
@@ -132,7 +132,7 @@ def test(source: Source) -> Verdict:
 def read_hmetis(source: Source) -> SetSystem:
     """`ranges elements [weights]`, then the elements of each range."""
     a = _hmetis(source)
-    if source.suffix != ".hgr" and a.nnz and manifest.find(source) is None:
+    if source.suffix != ".hgr" and a.nnz and not manifest.is_ours(source):
         with suppress(FileError):
             _metis(source.trial("metis"))
             source.note(

@@ -28,7 +28,7 @@ def split(source: Source) -> Table:
         return Table.of(source)
     marked = any(mark in source.text for mark in '"#%')
     bare = _NOT_DATA.sub("_" * ('"' in source.text), source.text) if marked else source.text
-    if manifest.find(source) is not None and re.search("_,|,_", bare):
+    if manifest.is_ours(source) and re.search("_,|,_", bare):
         return Table.of(source, ",")  # as we write text
     if not _NOT_NUMERIC.search(bare):
         gaps = [x for x in " \t,;" if x in bare] or [" "]
@@ -59,7 +59,7 @@ def _table(source: Source) -> Table:
 
 def _heading_rows(source: Source, whole: Table) -> int:
     """Any row can be a list, so a heading counts only if asked for, or if just numbers follow."""
-    if source.header is not None or source.format != "sets" or manifest.find(source) is not None:
+    if source.header is not None or source.format != "sets" or manifest.is_ours(source):
         return int(bool(source.header))
     titles, header, _ = find_heading(whole, None)
     rows = titles + bool(header)
@@ -183,9 +183,8 @@ def _system(
     """The ranges that hold `cells`. Each cell has its `row`, and each row its line and name."""
     if not len(cells):
         raise source.error("there are no elements")
-    ours = manifest.find(source)
-    ids, elements = identify(source, cells[:, None], lines[row], exact=ours is not None)
+    ids, elements = identify(source, cells[:, None], lines[row], exact=manifest.is_ours(source))
     a = ones(row, ids[:, 0], (len(lines), len(elements)))
     if names is not None and all(map(INTEGER.fullmatch, names)):
         names = names.astype(np.int64)
-    return manifest.restore(source, ours or {}, a, elements, names, by_text=True)
+    return manifest.restore(source, manifest.find(source), a, elements, names, by_text=True)

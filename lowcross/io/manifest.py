@@ -100,12 +100,16 @@ def piece(manifest: Manifest) -> str:
     return f"lowcross {json.dumps(manifest)}"
 
 
-def find(source: Source) -> Manifest | None:
-    """The manifest in a file's comments, or in a GMT file's first description. None if foreign."""
+def is_ours(source: Source) -> bool:
+    """Whether the file opens with our mark."""
+    return bool(re.match(r"[#%] format: (sets|hmetis)\b", source.text) or _PIECE.match(source.text))
+
+
+def find(source: Source) -> Manifest:
+    """The manifest in our file's comments, or in its first GMT description. Others have none."""
     manifest: Manifest = {}
-    marked = re.match(r"[#%] format: (sets|hmetis)\b", source.text) or _PIECE.match(source.text)
-    if not marked:
-        return None
+    if not is_ours(source):
+        return manifest
     for found in _PIECE.finditer(source.text):
         try:
             for key, value in json.loads(found[1]).items():

@@ -16,7 +16,8 @@ from scipy import sparse
 
 from .._support import checks
 from .._support.atomic import replacing
-from .._support.matching import has, listed, warn
+from .._support.display import Tabular
+from .._support.matching import listed, warn
 from ..result import Partition
 from ..system import SetSystem
 from . import authors, manifest
@@ -54,7 +55,7 @@ def write(
     path = Path(path)
     if isinstance(value, SetSystem):
         formats = list(_SYSTEM_WRITERS)
-    elif has(value, "_columns"):
+    elif isinstance(value, Tabular):
         formats = ["csv", "hmetis", "authors"] if isinstance(value, Partition) else ["csv"]
     else:
         kinds = "a SetSystem, a Partition, a Sample, Halves or a SpanningPath"
@@ -133,25 +134,28 @@ def _typed(texts: list[str]) -> list[Any]:
     return list(map(int, texts)) if all(map(INTEGER.fullmatch, texts)) else texts
 
 
-def _members(system: SetSystem, a: sparse.csr_array, format: str) -> tuple[list[str], list[Any]]:
-    """The elements' spellings in a file of lists, and the elements that those lists give."""
+def _members(
+    system: SetSystem, a: sparse.csr_array, format: str, ranges: Iterable[Any]
+) -> tuple[list[str], manifest.Manifest]:
+    """The elements' spellings in a file of lists, and its manifest if it gives these ranges."""
     names = _spelled(system.elements, "element", format)
     if len(set(names)) < len(names):
         raise ValueError(f"some elements' names are the same as text; use HIF, not {format}")
     if not a.nnz:
         raise ValueError(f"no range holds an element, so {format} would be empty; use HIF")
-    return names, sorted(_typed([names[j] for j in np.unique(a.indices)]))
+    held = sorted(_typed([names[j] for j in np.unique(a.indices)]))
+    rest = manifest.describe(system, held, ranges)
+    if rest.get("elements") == 0:  # the lists do not say how many there are
+        rest["elements"] = list(range(system.n))
+    return names, rest
 
 
 def _sets(system: SetSystem, a: sparse.csr_array) -> Iterator[str]:
     """Whole numbers go between spaces, and text between commas."""
-    names, held = _members(system, a, "sets")
-    rest, gap = manifest.describe(system, held, range(system.m)), " "
-    if rest.get("elements") == 0:  # the lists do not say how many there are
-        rest["elements"] = list(range(system.n))
+    (names, rest), gap = _members(system, a, "sets", range(system.m)), " "
     if empty := np.flatnonzero(system.range_sizes == 0).tolist():
         rest["empty"] = empty
-    if isinstance(held[0], str):
+    if not all(INTEGER.fullmatch(names[j]) for j in np.unique(a.indices)):
         gap, names = ",", [x if _WORD.fullmatch(x) else _quoted(escape(x)) for x in names]
     yield from manifest.comments("#", "sets", rest)
     yield from (gap.join(names[j] for j in row) + "\n" for row in _rows(a) if row)
@@ -159,11 +163,8 @@ def _sets(system: SetSystem, a: sparse.csr_array) -> Iterator[str]:
 
 def _gmt(system: SetSystem, a: sparse.csr_array) -> Iterator[str]:
     """GMT has no comments, so the manifest is the first range's description."""
-    names, held = _members(system, a, "gmt")
     titles = _spelled(system.ranges, "range", "gmt")
-    rest = manifest.describe(system, held, _typed(titles))
-    if rest.get("elements") == 0:
-        rest["elements"] = list(range(system.n))
+    names, rest = _members(system, a, "gmt", _typed(titles))
     for i, (title, row) in enumerate(zip(titles, _rows(a), strict=True)):
         first, *members = (_quoted(x) if '"' in x else x for x in [title, *(names[j] for j in row)])
         yield "\t".join([first, "na" if i else manifest.piece(rest), *members]) + "\n"

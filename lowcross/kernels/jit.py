@@ -114,11 +114,7 @@ def intrinsic(plain: F) -> Callable[[Callable[..., Any]], F]:
     """
 
     def define(definition: Callable[..., Any]) -> F:
-        if numba.config.DISABLE_JIT:
-            return plain
-        native = numba.extending.intrinsic(definition)
-        native.py_func = plain
-        return cast(F, native)
+        return plain if numba.config.DISABLE_JIT else cast(F, numba.extending.intrinsic(definition))
 
     return define
 

@@ -80,8 +80,9 @@ class Search:
 
             halves = np.array_split(self.rng.permutation(t), workers)
             seeds = self.rng.integers(2**63, size=workers)
-            task = partial(work_on, level, todo, labels)
-            done = together(list(map(partial, [task] * workers, halves, seeds)), self.threads)
+            shares = zip(halves, seeds, strict=True)
+            tasks = [partial(work_on, level, todo, labels, half, seed) for half, seed in shares]
+            done = together(tasks, self.threads)
             for half in done:
                 labels[half.elements] = half.labels
             kappa = np.sum([half.kappa for half in done], axis=0)

@@ -133,7 +133,7 @@ def read_hmetis(source: Source) -> SetSystem:
     """`ranges elements [weights]`, then the elements of each range."""
     a = _hmetis(source)
     if source.suffix != ".hgr" and a.nnz and not manifest.is_ours(source):
-        with suppress(FileError):
+        with suppress(FileError, MemoryError):
             _metis(source.trial("metis"))
             source.note(
                 'each line lists the lines that list it, as in a graph; pass format="metis"'
@@ -163,6 +163,8 @@ def read_dimacs(source: Source) -> SetSystem:
         raise source.error(f"this is a DIMACS formula, which is not read; {way_on}", line)
     if problem == "ocr":  # the sizes of two sides, the edges, and perhaps a width and an order
         table, n, m = table[n + m if ordered else 0 :], n + m, third
+    elif third or ordered:
+        raise source.error(f'expected two counts after "p {problem}"', line)
     reserve(source, m if problem in ("hs", "htd") else n, n, line)
     if problem in ("hs", "htd"):  # in the second, a line starts with the set's number
         if source.radius != 1:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .heading import find_heading, usual_pair, words
+from .heading import find_heading, usual_axes, usual_pair, words
 from .names import INTEGER
 from .source import Source, shown
 from .table import SAMPLE, Table, numbers
@@ -83,7 +83,7 @@ class Profile:
             source.note("this looks like a row of totals, but was read as data", table.lines[-1])
         for line, comment in table.comments:
             cells = comment.split(table.delimiter if table.delimiter != " " else None)
-            named = usual_pair(cells) or words(cells)[:2] == ["x", "y"]
+            named = usual_pair(cells) or usual_axes(cells)
             if len(cells) == table.widths[0] and cells[0][1:2].strip("#% ") and not named:
                 source.note(f"skipped as a comment; if {shown(cells[0])} is a name, quote it", line)
                 break

@@ -64,6 +64,7 @@ def test_points(load, content):
 @pytest.mark.parametrize(
     ("content", "options", "error"),
     [
+        ("p edge 3 1 9\ne 1 2\n", {}, "line 1: expected two counts"),
         ("big small\nfrom to\nhot cold\n", {}, "line 1: cannot tell .*header=False"),
         ("u,v\n−0.5,1.5\n2.5,−1\n", {}, "looks like a point"),
         ("x,y\n1,2\n7,\n", {"family": "balls"}, "line 3: .*delete its line, or start that with #$"),
@@ -107,3 +108,7 @@ def test_samples(formats):
         family = "balls" if name in ("missing_coordinate.csv", "points.arff") else None
         with pytest.raises(ValueError, match=error):
             lc.read(folder / name, family=family)
+
+
+def test_a_commented_header_of_axes_gives_no_warning(load):
+    assert not load("#lon,lat\n0.5,1.5\n2.5,3.25\n", family="balls", m=0).notes

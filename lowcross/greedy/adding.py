@@ -106,6 +106,8 @@ def _add_bits(
 ) -> None:
     """Add packed rows, one block of 64 keys at a time."""
     for b in range(lo, hi):
+        if keys.block_low[b] == np.inf:  # all its elements are placed, and their keys stay infinite
+            continue
         block = load(keys.value, b)
         for i in range(len(rows)):
             f = np.uint32(rows[i])

@@ -25,9 +25,12 @@ _BIT_OF_LANE = np.uint64(1) << np.arange(_LANES, dtype=np.uint64)
 
 # LLVM's types.
 _VECTOR = ir.VectorType(ir.DoubleType(), _LANES)
-_MASK = ir.VectorType(ir.IntType(1), _LANES)
 _WORD = ir.IntType(_LANES)
+_WORDS = ir.VectorType(_WORD, _LANES)
 _INT32 = ir.IntType(32)
+
+_ZEROS = _WORDS([0] * _LANES)
+_SHIFT_TO_SIGN = _WORDS([_LANES - 1 - lane for lane in range(_LANES)])
 
 # The options of llvm.prefetch.
 _FOR_READING = _INT32(0)
@@ -64,8 +67,9 @@ def _take(builder: Any, vector: Any, lanes: Sequence[int]) -> Any:
 
 
 def _broadcast(builder: Any, value: Any) -> Any:
-    """A block with ``value`` in every lane."""
-    in_first_lane = builder.insert_element(_VECTOR(ir.Undefined), value, _INT32(0))
+    """A vector with ``value`` in every lane."""
+    empty = ir.VectorType(value.type, _LANES)(ir.Undefined)
+    in_first_lane = builder.insert_element(empty, value, _INT32(0))
     return _take(builder, in_first_lane, [0] * _LANES)
 
 
@@ -98,7 +102,10 @@ def add_where(_: Any, block: Any, word: Any, weight: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         block, word, weight = args
         added = builder.fadd(block, _broadcast(builder, weight))
-        return builder.select(builder.bitcast(word, _MASK), added, block)
+        # Each lane shifts its own bit into the sign, which is what AVX2 selects by.
+        shifted = builder.shl(_broadcast(builder, word), _SHIFT_TO_SIGN)
+        is_member = builder.icmp_signed("<", shifted, _ZEROS)
+        return builder.select(is_member, added, block)
 
     return _BLOCK(_BLOCK, types.uint64, types.float64), generate
 

@@ -27,8 +27,8 @@ test-python:  ## a quick check that another interpreter, PYTHON=..., finds the s
 	NUMBA_CACHE_DIR=$(CURDIR)/$(OTHER)/kernels OPENBLAS_NUM_THREADS=1 $(OTHER)/bin/pytest -q \
 		tests/experiments tests/releases/test_stored.py
 
-bench: $(READY)  ## time the kernels beside the authors' Rust program
-	$(BIN)/python book/bench.py
+bench: $(READY)  ## time the kernels; RUST=path also times the authors' binary, and stores both
+	$(BIN)/python book/bench.py $(if $(RUST),--rust "$(RUST)")
 
 data: $(READY)  ## download the two SNAP networks to the cache folder
 	$(BIN)/python -c "from lowcross import datasets as d; [d.edges(n, download=True) for n in d.NETWORKS]"

@@ -1,5 +1,7 @@
 """Print the speed benchmark. Nothing else should be running."""
 
+import argparse
+import shutil
 import time
 import timeit
 from collections.abc import Callable
@@ -7,10 +9,12 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from functools import partial
 from multiprocessing import get_context
+from pathlib import Path
 from statistics import geometric_mean
 
 import numpy as np
 import pandas as pd
+import race
 
 import lowcross as lc
 from lowcross.experiments import benchmark
@@ -103,34 +107,54 @@ def print_bounds() -> None:
         print(f"n = {n}, parts of 8: {lc.partition_bound(system, n // 8, progress=False)}")
 
 
-if __name__ == "__main__":
-    print(machine())
-    rows, missing = [], set()
+def time_our_side() -> pd.DataFrame:
+    """Our times on the Rust program's cases, as far as their networks are at hand."""
+    rows = []
+    missing = set()
     for case in benchmark.rust_cases():
         try:
             rows.append(case | benchmark.time_warm(**case))
         except FileNotFoundError as error:
             missing.add(f"Left out: {error}")
-    table = benchmark.against_rust(pd.DataFrame(rows))
-    print(table.to_string(index=False), *missing, sep="\n")
-    mean = geometric_mean(table.query("method == 'MinWeight'")["speed-up"])
-    print(f"Least speed-up {table['speed-up'].min()}; MinWeight's geometric mean {mean:.0f}\n")
+    for remark in sorted(missing):
+        print(remark)
+    return pd.DataFrame(rows)
 
+
+def print_beside_rust(binary: Path | None) -> None:
+    if binary is None:
+        print("The Rust times are stored ones. To time both programs here, pass RUST=its/binary.")
+        ours = time_our_side()
+    else:
+        for network in lc.datasets.NETWORKS:
+            lc.datasets.edges(network)  # raises now, and not after minutes, if the file is missing
+        ours = race.race_and_store(binary, benchmark.rust_cases())
+    table = benchmark.against_rust(ours)
+    print(table.to_string(index=False))
+    mean = geometric_mean(table.query("method == 'MinWeight'")["speed-up"])
+    print(f"Least speed-up {table['speed-up'].min()}; MinWeight's geometric mean {mean:.0f}")
+
+
+def print_partitions() -> None:
     large = pd.DataFrame(case | benchmark.time_large(**case) for case in benchmark.LARGE)
-    print(large.round(2).to_string(index=False))
+    print(f"\nLarge systems:\n{large.round(2).to_string(index=False)}")
     refined = pd.DataFrame(case | benchmark.time_refined(**case) for case in benchmark.REFINED)
     print(f"\nPartitioning and refining:\n{refined.round(2).to_string(index=False)}")
+
+
+def print_paths_and_halves() -> None:
     paths = {}
     for name, make in PATHS.items():
-        with suppress(FileNotFoundError):  # said above
+        with suppress(FileNotFoundError):  # `time_our_side` has named the missing network
             paths[name] = time_path(make())
     print(f"\nSpanning paths:\n{pd.DataFrame(paths).T.round(2).to_string()}")
     print("\nHalves of 8,192 cities under 4,096 ranges:")
     for family in ("halfspaces", "balls", "boxes"):
         halves = lc.halve(cities(family, 4096), seed=0, progress=False)
         print(f"{family}: discrepancy {halves.discrepancy} in {halves.seconds:.1f} s")
-    print_tables()
-    print_bounds()
+
+
+def print_plumbing() -> None:
     reads = pd.DataFrame(case | benchmark.time_read(**case) for case in benchmark.READS)
     print(f"\nReading a million edges:\n{reads.round(1).to_string(index=False)}")
     print("\nA new process: {cold:.1f} s cold, {warm:.1f} s warm".format(**benchmark.time_start()))
@@ -138,3 +162,28 @@ if __name__ == "__main__":
     print(f"\nStoring a row (ms), by the rows in the file:\n{stores.round(2).to_string()}")
     walks = pd.DataFrame({count: benchmark.time_fingerprint(count) for count in (8, 16, 32, 64)})
     print(f"\nFingerprinting, by the modules that import each other:\n{walks.round().to_string()}")
+
+
+def program(text: str) -> Path:
+    """The path of a program that exists and may be run."""
+    found = shutil.which(text) or shutil.which(Path(text).expanduser().resolve())
+    if found is None:
+        raise argparse.ArgumentTypeError(f"{text} is not a program that can be run")
+    return Path(found).resolve()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rust", type=program, help="the authors' binary, to time and store both")
+    arguments = parser.parse_args()
+    print(machine())
+    print_beside_rust(arguments.rust)
+    print_partitions()
+    print_paths_and_halves()
+    print_tables()
+    print_bounds()
+    print_plumbing()
+
+
+if __name__ == "__main__":
+    main()

@@ -2,7 +2,7 @@
 
 build.py book [NAME ...]       execute copies of the notebooks, and render them to _build/html
 build.py outputs [NAME ...]    refresh the committed notebooks; missing runs go to data/results
-build.py reproduce             delete data/results, then do as ``outputs``
+build.py reproduce             delete the chapters' runs, then do as ``outputs``
 
 ``jupyter-book build .`` renders the same pages from the committed outputs, and executes nothing.
 """
@@ -33,6 +33,7 @@ ROOT = Path(__file__).resolve().parents[1]
 NOTEBOOKS = ROOT / "notebooks"
 RESULTS = ROOT / "data" / "results"
 SOURCE_COPY = ROOT / "_build" / "source"  # so that a build leaves the committed notebooks alone
+RACE = "speed.csv"  # is made together with the Rust program's times, by `make bench` alone
 HTML = ROOT / "_build" / "html"
 
 FOLDED = {"hide-input", "remove-input", "solution"}  # tags of the cells whose code is out of sight
@@ -151,11 +152,12 @@ def refresh_outputs(names: list[str]) -> None:
 
 
 def delete_stored_runs() -> None:
-    """Empty data/results, unless a network that the new runs will need is missing."""
+    """Delete the chapters' runs, unless a network that the new runs will need is missing."""
     for network in lc.datasets.NETWORKS:
         lc.datasets.edges(network)  # raises if the file is missing
     for file in RESULTS.glob("*.csv"):
-        file.unlink()
+        if file.name != RACE:
+            file.unlink()
 
 
 def silence_slow_steps() -> None:

@@ -45,7 +45,7 @@ from .refinement import refine
 from .result import Partition, Trace
 from .system import SetSystem
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "METHODS",

@@ -68,8 +68,7 @@ def random_hyperplanes(
     edges = points[through[:, 1:]] - first[:, None]
     basis, degenerate = _orthonormalized(edges)
     normals = _perpendicular(basis)
-    signs = _planar_signs(edges, normals) if d == 2 else _right_handed_signs(basis, normals)
-    normals *= signs[:, None]
+    normals *= _right_handed_signs(basis, normals)[:, None]
 
     spare_rng = np.random.default_rng(through[0])  # most systems never need its directions
     witness = spare_rng.integers(n, size=count)
@@ -122,20 +121,6 @@ def _right_handed_signs(basis: np.ndarray, normals: np.ndarray) -> np.ndarray:
     """
     frames = np.concatenate([basis, normals[:, None]], axis=1)
     return np.sign(np.linalg.det(frames))
-
-
-def _planar_signs(edges: np.ndarray, normals: np.ndarray) -> np.ndarray:
-    """The sign for each line's normal that turns it upwards, or for a few lines downwards.
-
-    Any fixed rule would do. This is the one with which the book's runs in the plane were made.
-    """
-    dx, dy = edges[:, 0].T
-    vertical = np.abs(dx) <= ON_PLANE * np.abs(dy)
-    signs = np.sign(np.where(vertical, normals[:, 0], normals[:, 1]))
-    dx = np.where(vertical, 1, dx)
-    reciprocal_is_inexact = dx * (1 / dx) != 1
-    signs[reciprocal_is_inexact & (dy < 0)] *= -1
-    return signs
 
 
 def _dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:

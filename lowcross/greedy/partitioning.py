@@ -131,7 +131,7 @@ def partition(
         grower = _best_potential_run(reduced, reweight, d, deferred, rng, run)
         d = grower.d
     else:
-        w = max(MIN_DEFAULT_W, len(part_sizes) // 2) if w is None else checks.integer("w", w)
+        w = default_w(len(part_sizes)) if w is None else checks.integer("w", w)
         memory.require(DRAW_BYTES * w, f"w={w}")
         threads = default_threads() if threads is None else checks.integer("threads", threads)
         grower = PartAtOnce(reduced, reweight, w, rng, threads)
@@ -154,6 +154,11 @@ def partition(
         d=d if trace or method == "greedy_potential" else None,
         trace=steps,
     )
+
+
+def default_w(t: int) -> int:
+    """How many ranges PartAtOnce draws for each of t parts, unless it is told."""
+    return max(MIN_DEFAULT_W, t // 2)
 
 
 def _check_options(method: str, **options: Any) -> None:

@@ -61,6 +61,7 @@ _LARGE_RUNS = 3  # fewer, as each takes seconds
 _WARM_UP_N = 100  # a system this small is built in no time, but compiles the same kernels
 _WARM_UP_SHAPE = 7  # a prime, so that it is also the order of a projective plane
 _EDGES_READ = 10**6  # the size of file that the book quotes
+_EXACT_DIGITS = 9  # so that a ratio of 9.9999999999 is not rounded down to 9.9
 _ROWS_ADDED = 100  # one row is stored too quickly to be timed alone
 
 
@@ -141,7 +142,7 @@ def _partitions(system: SetSystem, t: int, method: str, count: int) -> list[Part
 
 
 def against_rust(timed: pd.DataFrame) -> pd.DataFrame:
-    """The rows of :func:`time_warm` beside the Rust program's.
+    """The rows of :func:`time_warm` beside the Rust program's. Speed-ups are rounded down.
 
     Examples
     --------
@@ -158,7 +159,8 @@ def against_rust(timed: pd.DataFrame) -> pd.DataFrame:
     table["Rust κ"] = both["kappa_rust"]
     table["ms"] = (1000 * both["seconds"]).round(1)
     table["Rust ms"] = (1000 * both["seconds_rust"]).round().astype(int)
-    table["speed-up"] = (both["seconds_rust"] / both["seconds"]).round(1)
+    tenths = (10 * both["seconds_rust"] / both["seconds"]).round(_EXACT_DIGITS)
+    table["speed-up"] = np.floor(tenths) / 10
     return table
 
 

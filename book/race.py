@@ -7,6 +7,7 @@ import re
 import statistics
 import subprocess
 import tempfile
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -71,7 +72,9 @@ def race(binary: Path, case: Row) -> tuple[Row, Row]:
     theirs = []
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "system.txt")
-        lc.write(system, file, format="authors")
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "the authors' format has no names")
+            lc.write(system, file, format="authors")
         for turn in range(MOST_TURNS):
             ours.append(run_ours(system, t, method, seed=turn))
             theirs.append(run_rust(binary, file, t, method))
@@ -88,7 +91,7 @@ def race_and_store(binary: Path, cases: list[Row], data: Path = DATA) -> pd.Data
         our_row, their_row = race(binary, case)
         ours.append(our_row | machine() | {"key": f"k{digest(case)}"})
         theirs.append(their_row)
-        print(*case.values(), f"{their_row['seconds'] / our_row['seconds']:.1f} times", flush=True)
+        print(f"Raced {len(ours)} of {len(cases)}:", *case.values(), flush=True)
 
     pd.DataFrame(theirs).to_csv(data / "paper" / "rust.csv", index=False, float_format="%g")
     pd.DataFrame(ours).to_csv(data / "results" / "speed.csv", index=False, float_format="%g")

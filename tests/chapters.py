@@ -83,7 +83,7 @@ CASES = {
     "folds": (
         {"tables": "diamonds", "grouped": "pigs", "n": 200, "group_n": 900, "m": 60, "runs": 1}
         | {"model_n": 100, "model_runs": 1},
-        r"5 folds of 200 rows",
+        r"200 rows cut into 5 folds",
         {"folds": 1},
     ),
     "range_counting": (

@@ -9,7 +9,6 @@ import subprocess
 import tempfile
 import warnings
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -17,6 +16,7 @@ import lowcross as lc
 from lowcross.experiments import benchmark
 from lowcross.experiments.fingerprint import digest
 from lowcross.experiments.running import machine
+from lowcross.experiments.store import Row
 from lowcross.greedy.partitioning import default_w
 
 DATA = Path(__file__).resolve().parents[1] / "data"
@@ -25,7 +25,6 @@ SECONDS_IN = {"s": 1.0, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9}  # the units of Rus
 MOST_TURNS = 9  # a case of milliseconds needs many, as a shared machine's speed keeps changing
 ENOUGH_SECONDS = 10  # a case ends early once the Rust program has spent this long on it
 
-Row = dict[str, Any]
 Run = tuple[float, int]  # seconds and κ
 
 
